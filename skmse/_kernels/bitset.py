@@ -1,0 +1,179 @@
+"""Sets of 1,024 bits as values inside kernels.
+
+Each operation stands twice. The Python function defines it on plain integers and runs
+when the compiler is off. Below it is the same operation on an LLVM vector, which
+LLVM maps to whatever the CPU has, from two AVX-512 registers down to plain words.
+numba does not vectorise loops this short by itself.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from skmse._arrays import Words
+from skmse._kernels.jit import kernel
+
+WORDS = 16
+BITS = 64 * WORDS
+
+_WORD = ir.IntType(64)
+_VECTOR = ir.VectorType(_WORD, WORDS)
+_LANES = ir.VectorType(ir.IntType(32), BITS // 32)
+
+
+class _BitsetType(types.Type):
+    """numba's name for the vector."""
+
+
+_BITSET = _BitsetType("skmse.bitset")
+
+
+@register_model(_BitsetType)
+class _BitsetModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)  # type: ignore[no-untyped-call]
+
+
+def _compiles(function: Any, result: Any, *arguments: Any) -> Callable[[Any], Any]:
+    """Register the decorated code generator as the compiled form of `function`."""
+
+    def typed(*given: Any) -> Any:
+        return result if all(map(isinstance, given, arguments)) else None
+
+    # numba reads the number of arguments from the signature.
+    typers = [lambda a: typed(a), lambda a, b: typed(a, b), lambda a, b, c: typed(a, b, c)]
+    register_type: Any = type_callable(function)
+    register_type(lambda context: typers[len(arguments) - 1])
+    register: Callable[[Any], Any] = lower_builtin(function, *arguments)
+    return register
+
+
+def _integer(context: Any, builder: Any, signature: Any, args: Any, position: int) -> Any:
+    return context.cast(builder, args[position], signature.args[position], types.int64)
+
+
+def _from_lane_start(builder: Any, position: Any) -> Any:
+    """Measure a bit's position from the start of each 32-bit lane."""
+    zeros = _LANES(None)
+    first = builder.insert_element(zeros, builder.trunc(position, _LANES.element), _WORD(0))
+    positions = builder.shuffle_vector(first, first, zeros)
+    return builder.sub(positions, _LANES(list(range(0, BITS, 32))))
+
+
+def _shift_lanes(builder: Any, value: int, shift: Any) -> Any:
+    """Shift `value` left in each lane, giving zero where the shift leaves the lane."""
+    in_lane = builder.icmp_unsigned("<", shift, _LANES(32))
+    shifted = builder.select(in_lane, builder.shl(_LANES(value), shift), _LANES(None))
+    return builder.bitcast(shifted, _VECTOR)
+
+
+def _row_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    rows = context.make_array(signature.args[0])(context, builder, args[0])
+    row = _integer(context, builder, signature, args, 1)
+    if context.enable_boundscheck:
+        cgutils.do_boundscheck(context, builder, row, builder.extract_value(rows.shape, 0))
+    return builder.gep(builder.bitcast(rows.data, _VECTOR.as_pointer()), [row])
+
+
+def popcount(word: np.uint64) -> int:
+    """Count the bits set in one 64-bit word."""
+    return int(word).bit_count()
+
+
+@_compiles(popcount, types.int64, types.Integer)
+def _popcount(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.ctpop(_integer(context, builder, signature, args, 0))
+
+
+def bit(n: int) -> int:
+    """Return the set that holds bit `n` alone."""
+    return 1 << int(n)
+
+
+@_compiles(bit, _BITSET, types.Integer)
+def _bit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    shift = _from_lane_start(builder, _integer(context, builder, signature, args, 0))
+    return _shift_lanes(builder, 1, shift)
+
+
+def bits_from(n: int) -> int:
+    """Return the set of bits `n` and up; `n` may lie outside 0 to BITS."""
+    return (1 << BITS) - (1 << min(max(int(n), 0), BITS))
+
+
+@_compiles(bits_from, _BITSET, types.Integer)
+def _bits_from(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    shift = _from_lane_start(builder, _integer(context, builder, signature, args, 0))
+    zero = _LANES(None)
+    shift = builder.select(builder.icmp_signed(">", shift, zero), shift, zero)
+    return _shift_lanes(builder, -1, shift)
+
+
+def load(rows: Words, row: int) -> int:
+    """Read one set of those from `empty_rows`."""
+    return int.from_bytes(rows[row].tobytes(), "little")
+
+
+@_compiles(load, _BITSET, types.Array, types.Integer)
+def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.load(_row_pointer(context, builder, signature, args), align=8)
+
+
+def store(rows: Words, row: int, bits: int) -> None:
+    """Write one set of those from `empty_rows`."""
+    rows[row] = np.frombuffer(bits.to_bytes(BITS // 8, "little"), np.uint64)
+
+
+@_compiles(store, types.none, types.Array, types.Integer, _BitsetType)
+def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    builder.store(args[2], _row_pointer(context, builder, signature, args), align=8)
+    return context.get_dummy_value()
+
+
+def tally(running: int, bits: int) -> int:
+    """Add the size of a set to a running tally, which starts as the empty set."""
+    return running + bits.bit_count()
+
+
+@_compiles(tally, _BITSET, _BitsetType, _BitsetType)
+def _tally(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR])
+    ctpop = cgutils.get_or_insert_function(builder.module, kind, f"llvm.ctpop.v{WORDS}i64")
+    return builder.add(args[0], builder.call(ctpop, [args[1]]))
+
+
+def total(running: int) -> int:
+    """Read a tally, which compiled code keeps as one count for each word."""
+    return running
+
+
+@_compiles(total, types.int64, _BitsetType)
+def _total(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    result = _WORD(0)
+    for word in range(WORDS):
+        result = builder.add(result, builder.extract_element(args[0], _WORD(word)))
+    return result
+
+
+@_compiles(operator.xor, _BITSET, _BitsetType, _BitsetType)
+def _xor(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.xor(*args)
+
+
+@_compiles(operator.and_, _BITSET, _BitsetType, _BitsetType)
+def _and(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.and_(*args)
+
+
+@kernel
+def empty_rows(n: int) -> Words:
+    """Allocate `n` sets, aligned to cache lines."""
+    words = np.empty((n + 1) * WORDS, np.uint64)
+    skip = -(np.int64(words.ctypes.data) // 8) % WORDS
+    return words[skip : skip + n * WORDS].reshape((n, WORDS))

@@ -1,0 +1,139 @@
+"""From samples and a tolerance to integers. The tie rule stands here and nowhere else.
+
+A sample v matches a sample u when ``abs(u - v) <= r`` in floating point. Subtraction
+is monotone, so the samples that match u are consecutive in sorted order. Each sample
+becomes a row (LOW, HIGH, RANK) of a table, and the test becomes
+``LOW[u] <= RANK[v] < HIGH[u]``. All counting after that is exact integer work.
+"""
+
+import numpy as np
+
+from skmse._arrays import Floats, Ints, Ranks, Words
+from skmse._kernels.jit import at, kernel, signed
+
+LOW, HIGH, RANK = 0, 1, 2
+
+_WALKERS = 8
+
+
+@kernel
+def _in_order(x: Floats, order: Ints) -> Floats:
+    """Sort `x`, and pad it with infinities on which a walker can run out."""
+    values = np.empty(len(x) + _WALKERS + 1)
+    for position in range(len(x)):
+        values[position] = x[at(order[position])]
+    values[len(x) :] = np.inf
+    return values
+
+
+@kernel
+def _matches_or_lower(v: float, u: float, r: float) -> bool:
+    return v - u <= r
+
+
+@kernel
+def _highs(u: Floats, v: Floats, r: float) -> Ranks:
+    """For each sorted u, count the sorted v that are at most r above it.
+
+    This is a merge of 2n steps, each of which advances in u or in v. A step has to wait
+    for the one before, so several walkers each take a stretch of the merge, in turn.
+    """
+    n = len(u) - _WALKERS - 1
+    steps = (2 * n + _WALKERS - 1) // _WALKERS
+    in_u = np.empty(_WALKERS, np.int64)
+    for walker in range(_WALKERS):
+        done = min(walker * steps, 2 * n)
+        low, high = max(0, done - n), min(done, n)
+        while low < high:
+            middle = (low + high) >> 1
+            beyond = _matches_or_lower(v[at(done - middle - 1)], u[at(middle)], r)
+            low, high = (low, middle) if beyond else (middle + 1, high)
+        in_u[walker] = low
+
+    highs = np.empty(len(u), np.uint32)
+    for step in range(steps):
+        for walker in range(_WALKERS):
+            i = in_u[walker]
+            j = min(walker * steps, 2 * n) + step - i
+            is_done = not _matches_or_lower(v[at(j)], u[at(i)], r)
+            highs[at(i if is_done else n)] = j  # a spare slot is cheaper than a branch
+            in_u[walker] = i + is_done
+    return highs[:n]
+
+
+@kernel
+def _lows(reverse_highs: Ranks) -> Ranks:
+    """For each sorted u, count the v too low to match: those whose reach ends before it."""
+    lows = np.zeros(len(reverse_highs) + 1, np.uint32)
+    for position in range(len(reverse_highs)):
+        lows[reverse_highs[position]] = position + 1
+    low = np.uint32(0)
+    for position in range(len(lows)):
+        low = max(low, lows[position])
+        lows[position] = low
+    return lows[:-1]
+
+
+@kernel
+def rank_series(x: Floats, order: Ints, r: float, table: Ranks, ranges: Ranks) -> int:
+    """Rank a series against itself, and count the pairs of distinct samples that match.
+
+    `table` gets a row for each sample in time order, `ranges` a column for each in sorted
+    order. The RANK in `ranges` is one higher: the first rank above the sample's own.
+    """
+    values = _in_order(x, order)
+    highs = _highs(values, values, r)
+    lows = _lows(highs)
+    pairs = 0
+    for rank in range(len(x)):
+        sample, low, high = at(order[rank]), lows[rank], highs[rank]
+        table[sample, RANK], table[sample, LOW], table[sample, HIGH] = rank, low, high
+        ranges[RANK, rank], ranges[LOW, rank], ranges[HIGH, rank] = rank + 1, low, high
+        pairs += signed(high) - (rank + 1)
+    return pairs
+
+
+@kernel
+def rank_pair(
+    u: Floats, u_order: Ints, v: Floats, v_order: Ints, r: float, table: Ranks, ranges: Ranks
+) -> int:
+    """Rank `u` against `v`, as `rank_series` does: RANK is of v, LOW and HIGH are of u."""
+    u_values, v_values = _in_order(u, u_order), _in_order(v, v_order)
+    highs = _highs(u_values, v_values, r)
+    lows = _lows(_highs(v_values, u_values, r))
+    pairs = 0
+    for rank in range(len(u)):
+        sample, low, high = at(u_order[rank]), lows[rank], highs[rank]
+        table[at(v_order[rank]), RANK] = rank
+        table[sample, LOW], table[sample, HIGH] = low, high
+        ranges[LOW, rank], ranges[HIGH, rank] = low, high
+        pairs += signed(high) - signed(low)
+    return pairs
+
+
+@kernel
+def holds(table: Ranks, box: int, point: int) -> bool:
+    """Tell whether two samples match."""
+    rank = table[at(point), RANK]
+    return bool((table[at(box), LOW] <= rank) & (rank < table[at(box), HIGH]))
+
+
+@kernel
+def shuffle_table(table: Ranks, noise: Words) -> tuple[Ranks, Ints]:
+    """Return the table and the sort order of a shuffled series, without sorting again.
+
+    The shuffle is Fisher and Yates's, inside out, and takes one random word a sample.
+    """
+    source = np.empty(len(table), np.uint32)
+    for i in range(len(table)):
+        uniform = signed(noise[i] >> np.uint64(11)) * 2.0**-53
+        j = at(signed(uniform * (i + 1)))
+        source[i] = source[j]
+        source[j] = i
+    shuffled = np.empty((len(table), 3), np.uint32)
+    order = np.empty(len(table), np.int64)
+    for i in range(len(table)):
+        rank, low, high = table[source[i], RANK], table[source[i], LOW], table[source[i], HIGH]
+        shuffled[i, RANK], shuffled[i, LOW], shuffled[i, HIGH] = rank, low, high
+        order[rank] = i
+    return shuffled, order
