@@ -1,0 +1,237 @@
+"""The measures for one series at one scale, on the same code as the transformers."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from skmse._arrays import Floats
+from skmse._checks import Seed, check_choice, check_integer
+from skmse._engine.evaluate import evaluate, screen
+from skmse._engine.report import ON_UNDEFINED
+from skmse._input.series import NAN_POLICIES, Recording, as_pair, as_series, find_missing
+from skmse._limits import MAX_Q, MAX_SCALE
+from skmse._measures.base import Measure
+from skmse._measures.coarse_graining import METHODS, coarse_grained
+from skmse._measures.conditional import ConditionalEntropy
+from skmse._measures.dispersion import DispersionEntropy
+from skmse._measures.q_entropy import QSampleEntropy, SDiffQ
+from skmse._measures.sample import CrossSampleEntropy, SampleEntropy
+from skmse._measures.signal import in_safe_range
+
+_NAME = "The input"
+
+
+class EntropyDecomposition(NamedTuple):
+    """Shannon entropy and its two parts."""
+
+    conditional: float
+    self: float
+    shannon: float
+
+
+def sample_entropy(
+    x: ArrayLike,
+    *,
+    m: int = 2,
+    r: float = 0.15,
+    delay: int = 1,
+    tolerance: str = "fixed",
+    nan_policy: str = "raise",
+    on_undefined: str = "warn",
+) -> float:
+    """Return the sample entropy of one series, -ln(A / B).
+
+    The parameters are those of `MultiscaleSampleEntropy`.
+
+    Examples
+    --------
+    Of the 6 pairs of templates that match in one sample, 3 match in two.
+
+    >>> round(sample_entropy([1, 1, 1, 1, 2], m=1, r=0.5, tolerance="absolute"), 4)
+    0.6931
+    """
+    measure = SampleEntropy(m, r, delay, tolerance, "mean")
+    return float(_apply(measure, (as_series(x, _NAME),), nan_policy, on_undefined)[0])
+
+
+def cross_sample_entropy(
+    u: ArrayLike,
+    v: ArrayLike,
+    *,
+    m: int = 2,
+    r: float = 0.15,
+    delay: int = 1,
+    nan_policy: str = "raise",
+    on_undefined: str = "warn",
+) -> float:
+    """Return the cross sample entropy of two equally long series, each standardised.
+
+    The parameters are those of `CrossMSE`.
+
+    Examples
+    --------
+    >>> cross_sample_entropy([1, 2, 3] * 10, [20, 30, 10] * 10)
+    0.0
+    """
+    measure = CrossSampleEntropy(m, r, delay, "varying", "mean")
+    pair = as_pair((as_series(u, "u"), as_series(v, "v")), _NAME)
+    return float(_apply(measure, pair, nan_policy, on_undefined)[0])
+
+
+def dispersion_entropy(
+    x: ArrayLike,
+    *,
+    m: int = 2,
+    c: int = 6,
+    delay: int = 1,
+    normalize: bool = False,
+    nan_policy: str = "raise",
+    on_undefined: str = "warn",
+) -> float:
+    """Return the dispersion entropy of one series, -sum(p ln p) over patterns of classes.
+
+    The parameters are those of `MultiscaleDispersionEntropy`.
+
+    Examples
+    --------
+    >>> round(dispersion_entropy([3.6, 4.2, 1.2, 3.1, 4.2, 2.1, 3.3, 4.6, 6.8, 8.4], c=3), 6)
+    1.735126
+    """
+    measure = DispersionEntropy(m, c, delay, "fixed", normalize, "mean")
+    return float(_apply(measure, (as_series(x, _NAME),), nan_policy, on_undefined)[0])
+
+
+def conditional_entropy(
+    x: ArrayLike,
+    *,
+    m: int = 2,
+    n_bins: int = 6,
+    correction: str | None = "past",
+    nan_policy: str = "raise",
+    on_undefined: str = "warn",
+) -> EntropyDecomposition:
+    """Return the named tuple ``(conditional, self, shannon)`` for one series.
+
+    The parameters are those of `RefinedConditionalEntropy`.
+
+    Examples
+    --------
+    The past of an alternating series gives all of its ln 2 of information.
+
+    >>> result = conditional_entropy([0, 1] * 50)
+    >>> round(result.conditional, 4), round(result.self, 4)
+    (0.0, 0.6931)
+    """
+    measure = ConditionalEntropy(m, n_bins, correction, EntropyDecomposition._fields, "mean")
+    values = _apply(measure, (as_series(x, _NAME),), nan_policy, on_undefined)
+    return EntropyDecomposition(*values.tolist())
+
+
+def q_sample_entropy(
+    x: ArrayLike,
+    q: ArrayLike,
+    *,
+    m: int = 2,
+    r: float = 0.15,
+    nan_policy: str = "raise",
+    on_undefined: str = "warn",
+) -> float | Floats:
+    """Return log_q(A) - log_q(B), for the match probabilities of m and m + 1 samples.
+
+    `q` is a number or an array, and the result has its shape. At q = 1 this is sample
+    entropy. The other parameters are those of `SDiffQAttributes`.
+
+    Examples
+    --------
+    >>> q_sample_entropy([1, 1, 1, 1, 2], [0, 1], m=1).round(4)
+    array([0.5   , 0.6931])
+    """
+    grid = _check_q(q)
+    measure = QSampleEntropy(grid.ravel().tolist(), m, r)
+    return _shaped(_apply(measure, (as_series(x, _NAME),), nan_policy, on_undefined), grid)
+
+
+def sdiff_q(
+    x: ArrayLike,
+    q: ArrayLike,
+    *,
+    m: int = 2,
+    r: float = 0.15,
+    surrogates: str = "shuffled",
+    n_surrogates: int = 20,
+    random_state: Seed = 0,
+    nan_policy: str = "raise",
+    on_undefined: str = "warn",
+) -> float | Floats:
+    """Return the SDiff_q curve: the q sample entropy of a series less that of its shuffles.
+
+    `q` is a number or an array, and the result has its shape. The other parameters, and
+    the shuffles, are those of `SDiffQAttributes` at scale 1.
+
+    Examples
+    --------
+    >>> from skmse.datasets import make_noise
+    >>> sdiff_q(make_noise(5000, "pink", random_state=0), [0.5, 1]).round(3)
+    array([ 0.017, -0.609])
+    """
+    grid = _check_q(q)
+    measure = SDiffQ(grid.ravel().tolist(), m, r, surrogates, n_surrogates, random_state)
+    return _shaped(_apply(measure, (as_series(x, _NAME),), nan_policy, on_undefined), grid)
+
+
+def coarse_grain(x: ArrayLike, scale: int, *, method: str = "mean") -> Floats | list[Floats]:
+    """Return a series at a scale.
+
+    Parameters
+    ----------
+    x : array-like of shape (n_samples,)
+        The series, with no missing samples.
+    scale : int
+        At scale 1 the result is a copy of the series.
+    method : str, default="mean"
+        Any `coarse_graining` of `MultiscaleSampleEntropy`.
+
+    Returns
+    -------
+    ndarray, or list of ndarray
+        A list for the methods that make several versions: "two_sided", "composite" and
+        "refined_composite".
+
+    Examples
+    --------
+    >>> coarse_grain([1, 3, 5, 7, 9], 2)
+    array([2., 6.])
+    >>> coarse_grain([1, 3, 5, 7, 9], 2, method="two_sided")
+    [array([2., 6.]), array([4., 8.])]
+    """
+    scale = check_integer("scale", scale, 1, MAX_SCALE)
+    method = check_choice("method", method, METHODS)
+    series = as_series(x, _NAME)
+    missing = find_missing((series,), _NAME)
+    if missing is not None:
+        raise ValueError(
+            f"{_NAME} has a missing value (NaN) at position {missing.argmax()}; "
+            "drop or fill it first."
+        )
+    series, _, exponent = in_safe_range(series)
+    versions = [np.ldexp(version, exponent) for version in coarse_grained(series, scale, method)]
+    return versions if method in ("two_sided", "composite", "refined_composite") else versions[0]
+
+
+def _apply(measure: Measure, recording: Recording, nan_policy: str, on_undefined: str) -> Floats:
+    check_choice("nan_policy", nan_policy, NAN_POLICIES)
+    check_choice("on_undefined", on_undefined, ON_UNDEFINED)
+    recordings = screen(measure, [recording], lambda _: _NAME, nan_policy)
+    return evaluate(measure, recordings, [1], lambda _: _NAME, on_undefined).ravel()
+
+
+def _check_q(q: Any) -> Floats:
+    grid = np.asarray(q)
+    if grid.dtype.kind not in "iuf" or grid.size == 0 or not (np.abs(grid) <= MAX_Q).all():
+        raise ValueError(f"q must be one or more numbers from -{MAX_Q} to {MAX_Q}, got {q!r}.")
+    return grid.astype(np.float64)
+
+
+def _shaped(values: Floats, grid: Floats) -> float | Floats:
+    return values.reshape(grid.shape) if grid.ndim else float(values[0])

@@ -1,0 +1,164 @@
+"""The containers that hold many recordings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_array, validate_data
+
+from skmse._input.series import (
+    Recording,
+    as_pair,
+    as_series,
+    check_length,
+    is_pair,
+    is_series,
+    with_nan_for_missing,
+)
+
+_WRAP_IT = (
+    "X is a single series, but a sample is a whole recording. Reshape your data: wrap it in a "
+    "list, [x], or pass a list of series."
+)
+
+
+@dataclass(frozen=True)
+class Collection:
+    """Recordings as float64 arrays, which may still hold NaN or infinity."""
+
+    recordings: list[Recording]
+    labels: Sequence[Any]
+    is_one_column: bool = False
+    """The input was a matrix of one column: most likely one recording laid the wrong way."""
+
+    def name(self, position: int) -> str:
+        """Name a recording in a message."""
+        return _name(self.labels[position])
+
+
+class RecordingTransformer(TransformerMixin, BaseEstimator):
+    """A fit-free transformer whose samples are recordings."""
+
+    _series_per_recording: ClassVar[tuple[int, ...]] = (1,)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = False
+        tags.input_tags.three_d_array = True
+        return tags
+
+    def _collect(self, X: Any, reset: bool) -> Collection:
+        """Convert any input form. Only a numeric matrix has features that `fit` remembers."""
+        items = _items(X, self._series_per_recording)
+        is_matrix = items is None
+        if items is None:
+            items = self._rows(X, reset)
+        elif reset:
+            for learnt in ("n_features_in_", "feature_names_in_"):
+                if hasattr(self, learnt):
+                    delattr(self, learnt)
+        if len(items) == 0:
+            raise ValueError("X holds no recordings.")
+
+        labels = X.index.tolist() if isinstance(X, pd.Series | pd.DataFrame) else range(len(items))
+        allowed = self._series_per_recording
+        paired = 2 in allowed and (1 not in allowed or is_pair(items[0]))
+        recordings = [
+            as_pair(item, _name(label)) if paired else (as_series(item, _name(label)),)
+            for item, label in zip(items, labels, strict=True)
+        ]
+        return Collection(recordings, labels, is_matrix and len(items[0]) == 1)
+
+    def _rows(self, X: Any, reset: bool) -> Any:
+        shape: tuple[int, ...] = getattr(X, "shape", ())
+        if 1 not in self._series_per_recording:
+            raise ValueError(
+                f"{type(self).__name__} takes a pair of series for each recording, but X is a "
+                f"matrix of shape {shape}. To pass a single pair, wrap it in a list: [X]."
+            )
+        check_length(shape[1] if len(shape) == 2 else 0, "Each row of X")
+        if isinstance(X, pd.DataFrame) and (X.dtypes == np.dtype(object)).any():
+            X = X.astype(object).where(X.notna(), np.nan)
+        # With nothing remembered, validate_data would warn about the names of a frame.
+        remembers = reset or hasattr(self, "n_features_in_")
+        check = partial(validate_data, self, reset=reset) if remembers else check_array
+        return np.asarray(check(with_nan_for_missing(X), ensure_all_finite=False))
+
+    def _check_input_features(self, input_features: Any) -> None:
+        """Hold `input_features` to what `fit` saw, in the words of scikit-learn's checks."""
+        if input_features is None:
+            return
+        names = getattr(self, "feature_names_in_", None)
+        if names is not None and not np.array_equal(names, input_features):
+            raise ValueError("input_features is not equal to feature_names_in_.")
+        expected = getattr(self, "n_features_in_", len(input_features))
+        if len(input_features) != expected:
+            raise ValueError(
+                f"input_features should have length equal to the number of features in fit, "
+                f"{expected}, got {len(input_features)}."
+            )
+
+
+def is_frame(X: Any) -> bool:
+    """Tell whether `X` is a pandas or polars frame."""
+    return isinstance(X, pd.DataFrame) or hasattr(X, "get_columns")
+
+
+def _name(label: Any) -> str:
+    return f"Recording {label!r}"
+
+
+def _items(X: Any, series_per_recording: tuple[int, ...]) -> Sequence[Any] | None:
+    """List the recordings of a collection, or return None for a matrix of numbers.
+
+    The container decides, not whether the lengths happen to be equal.
+    """
+    if is_frame(X):
+        return _frame_items(X, series_per_recording)
+    shape = getattr(X, "shape", None)
+    if shape is not None and len(shape) == 2:
+        nested = isinstance(X, np.ndarray) and X.dtype == object and any(map(is_series, X.flat))
+        return _frame_items(pd.DataFrame(X), series_per_recording) if nested else None
+    if shape is None and hasattr(X, "__array__"):
+        return None
+    if not is_series(X):
+        hint = " Convert it with pd.Series(X) to keep the names." if isinstance(X, dict) else ""
+        raise TypeError(
+            f"X must be a list, array, Series or frame of recordings, got {type(X).__name__}.{hint}"
+        )
+    if len(X) and all(isinstance(item, int | float | np.number) for item in _first_known(X)):
+        raise ValueError(_WRAP_IT)
+    return list(X)
+
+
+def _first_known(X: Any) -> list[Any]:
+    """Return the first item that is not missing, in a list."""
+    for item in X:
+        if is_series(item) or not (item is np.ma.masked or pd.isna(item)):
+            return [item]
+    return []
+
+
+def _frame_items(X: Any, series_per_recording: tuple[int, ...]) -> Sequence[Any] | None:
+    if isinstance(X, pd.DataFrame):
+        maybe_nested = [X.iloc[:, k] for k, dtype in enumerate(X.dtypes) if dtype.kind == "O"]
+    else:
+        maybe_nested = [column for column in X.get_columns() if not column.dtype.is_numeric()]
+    columns = [column for column in maybe_nested if any(map(is_series, column))]
+    if not columns:
+        return None
+    if len(columns) == X.shape[1] == 1:
+        return list(columns[0])
+    if len(columns) == X.shape[1] == 2 and 2 in series_per_recording:
+        return list(zip(*columns, strict=True))
+    names = [column.name for column in columns]
+    choice = names[0] if 1 in series_per_recording else names[:2]
+    raise ValueError(
+        f"X has the columns {list(X.columns)}. Pass only the series to be used, X[{choice!r}], "
+        f"or choose them with ColumnTransformer([('name', transformer, {choice!r}), ...])."
+    )

@@ -1,0 +1,136 @@
+"""The checks of one recording: a series, or a pair of them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skmse._arrays import Floats
+from skmse._limits import MAX_SAMPLES
+
+Recording = tuple[Floats, ...]
+
+NAN_POLICIES = ("raise", "omit", "propagate")
+
+_NUMERIC = {"floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty"}
+
+
+def is_series(item: Any) -> bool:
+    """Tell whether `item` holds samples, as opposed to being one."""
+    return (
+        hasattr(item, "__len__")
+        and not isinstance(item, str | bytes | dict | set)
+        and (getattr(item, "ndim", 1) > 0)
+    )
+
+
+def is_pair(item: Any) -> bool:
+    """Tell whether `item` has the shape of two series."""
+    shape = getattr(item, "shape", ())
+    if len(shape) == 2:
+        return 2 in shape and 1 not in shape
+    return is_series(item) and len(item) == 2 and all(map(is_series, item))
+
+
+def check_length(n: int, name: str, limit: int = MAX_SAMPLES) -> None:
+    """Refuse a series that is past the limit."""
+    if n > limit:
+        raise ValueError(f"{name} has {n:,} samples; the limit is {limit:,}. Analyse it in parts.")
+
+
+def as_series(item: Any, name: str) -> Floats:
+    """Convert to 1-D float64 with NaN for what is missing. The result may be `item` itself."""
+    x = _as_floats(item, name)
+    if x.ndim == 2 and 1 in x.shape:
+        x = x.ravel()
+    if x.ndim != 1:
+        raise ValueError(
+            f"{name} has shape {x.shape}, but must be one series. "
+            "Pick one signal from it, or use CrossMSE for a pair."
+        )
+    return x
+
+
+def as_pair(item: Any, name: str) -> Recording:
+    """Convert two equally long series, as `as_series` converts one."""
+    if len(getattr(item, "shape", ())) == 1 or isinstance(item, list | tuple):
+        members = list(item) if len(item) == 2 and is_pair(item) else None
+    else:
+        members = None
+    if members is None:
+        x = _as_floats(item, name)
+        if x.ndim != 2 or 2 not in x.shape:
+            raise ValueError(
+                f"{name} has shape {x.shape}, but must be a pair: (u, v), or an array of shape "
+                "(2, T) or (T, 2). To pass a single pair, wrap it in a list: [(u, v)]."
+            )
+        is_frame = hasattr(item, "columns") and x.shape[1] == 2
+        members = list(x if len(x) == 2 and not is_frame else x.T)
+    u, v = (as_series(member, name) for member in members)
+    if len(u) != len(v):
+        raise ValueError(
+            f"The two series of {name} have {len(u):,} and {len(v):,} samples, but must be "
+            "equally long. To pair RR intervals with a uniformly sampled signal, use "
+            "skmse.preprocessing.resample_to_beats."
+        )
+    return u, v
+
+
+def find_missing(recording: Recording, name: str) -> np.ndarray | None:
+    """Mark where any series has NaN, or return None if none has. Infinity is refused."""
+    if all(np.isfinite(x).all() for x in recording):
+        return None
+    for x in recording:
+        if np.isinf(x).any():
+            raise ValueError(
+                f"{name} holds infinity at position {np.isinf(x).argmax()}. "
+                "Remove it, or mark it as missing with NaN."
+            )
+    return np.asarray(np.isnan(recording).any(axis=0))
+
+
+def apply_nan_policy(recording: Recording, name: str, nan_policy: str) -> Recording | None:
+    """Return the recording to be measured, or None if its row is to be NaN."""
+    missing = find_missing(recording, name)
+    if missing is None:
+        return recording
+    if nan_policy == "raise":
+        raise ValueError(
+            f"{name} has a missing value (NaN) at position {missing.argmax()} "
+            f"({missing.sum():,} in all). Set nan_policy='omit' to drop missing samples or "
+            "nan_policy='propagate' to get NaN, or fill them with "
+            "skmse.preprocessing.ArtifactCorrector."
+        )
+    return tuple(x[~missing] for x in recording) if nan_policy == "omit" else None
+
+
+def with_nan_for_missing(values: Any) -> Any:
+    """Spell masked samples, None and pd.NA as NaN; NumPy would drop a mask silently."""
+    if isinstance(values, np.ma.MaskedArray):
+        if values.dtype.kind in "biuf":
+            return np.where(np.ma.getmaskarray(values), np.nan, values.data.astype(np.float64))
+        values = np.where(np.ma.getmaskarray(values), np.nan, values.data.astype(object))
+    if isinstance(values, np.ndarray) and values.dtype == object:
+        return np.where(pd.isna(values), np.nan, values)
+    return values
+
+
+def _as_floats(item: Any, name: str) -> Floats:
+    if not is_series(item):
+        hint = " To read a file, use skmse.io.read_series." if _is_path(item) else ""
+        raise TypeError(f"{name} must be a series of numbers, got {item!r:.80}.{hint}")
+    check_length(max(getattr(item, "shape", None) or (len(item),)), name)
+    try:
+        values = with_nan_for_missing(np.asanyarray(item))
+    except ValueError as error:
+        raise ValueError(f"{name} is not a series of numbers: {error}") from None
+    kind = values.dtype.kind
+    if kind not in "biuf" and not (kind == "O" and pd.api.types.infer_dtype(values) in _NUMERIC):
+        odd = next((v for v in values.flat if not isinstance(v, int | float)), values.dtype)
+        hint = " Convert times to seconds or milliseconds." if kind in "mM" else ""
+        raise TypeError(f"{name} must hold real numbers, but holds {odd!r:.80}.{hint}")
+    return np.asarray(values, dtype=np.float64)
+
+
+def _is_path(item: Any) -> bool:
+    return isinstance(item, str) or hasattr(item, "__fspath__")

@@ -1,0 +1,12 @@
+"""The sizes past which work is refused. docs/limits.md gives the reasons."""
+
+MAX_SAMPLES = 50_000_000
+MAX_SAMPLES_TIMES_M = 400_000_000
+MAX_M = 64
+MAX_DELAY = 1_000_000
+MAX_SCALE = 10_000
+MAX_SYMBOLS = 4_096
+MAX_PATTERNS = 2**62
+MAX_SURROGATES = 10_000
+MAX_Q = 10
+MAX_FILE_BYTES = 2**30

@@ -1,0 +1,1 @@
+"""The entropies: clean float64 series in, numbers out."""

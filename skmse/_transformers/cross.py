@@ -1,0 +1,72 @@
+"""CrossMSE."""
+
+from skmse._measures.sample import CrossSampleEntropy
+from skmse._transformers.base import MultiscaleTransformer
+from skmse._transformers.columns import Bands, Pools, Scales
+
+
+class CrossMSE(MultiscaleTransformer):
+    """Cross multiscale entropy of pairs of series: the columns ``xmse_1``, ``xmse_2``, ...
+
+    Both series are standardised, and cross-SampEn = -ln(A / B) counts the matches of every
+    template of one with every template of the other. Low values mean synchrony.
+
+    A recording is a pair of equally long series: ``(u, v)``, an array of shape (2, T) or
+    (T, 2), or a two-column frame. `X` may also be a frame with two columns of series.
+
+    Parameters
+    ----------
+    scales : int or increasing sequence of int, default=20
+        The scales; an integer means 1 to that.
+    m : int, default=2
+        The template length.
+    r : float, default=0.15
+        The tolerance, in SDs.
+    delay : int, default=1
+        The distance between the samples of a template.
+    tolerance : {"varying", "fixed"}, default="varying"
+        Whether each coarse-grained version is standardised again.
+    coarse_graining : str, default="mean"
+        "mean", "two_sided", "composite", "refined_composite" or "butterworth".
+    {shared parameters}
+
+    References
+    ----------
+    Platiša et al. (2020), Entropy 22(9), 1042.
+
+    Examples
+    --------
+    >>> from skmse import CrossMSE
+    >>> from skmse.datasets import make_noise
+    >>> u, v = make_noise(1200, "pink", random_state=0), make_noise(1200, random_state=1)
+    >>> CrossMSE(3).transform([(u, v)]).round(2)
+    array([[2.36, 2.41, 2.56]])
+    """
+
+    _series_per_recording = (2,)
+
+    def __init__(
+        self,
+        scales: Scales = 20,
+        *,
+        m: int = 2,
+        r: float = 0.15,
+        delay: int = 1,
+        tolerance: str = "varying",
+        coarse_graining: str = "mean",
+        bands: Bands = None,
+        pool: Pools = "mean",
+        nan_policy: str = "raise",
+        on_undefined: str = "warn",
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        super().__init__(scales, bands, pool, nan_policy, on_undefined, n_jobs, verbose)
+        self.m = m
+        self.r = r
+        self.delay = delay
+        self.tolerance = tolerance
+        self.coarse_graining = coarse_graining
+
+    def _measure(self) -> CrossSampleEntropy:
+        return CrossSampleEntropy(self.m, self.r, self.delay, self.tolerance, self.coarse_graining)

@@ -1,0 +1,70 @@
+"""MultiscaleSampleEntropy."""
+
+from skmse._measures.sample import SampleEntropy
+from skmse._transformers.base import MultiscaleTransformer
+from skmse._transformers.columns import Bands, Pools, Scales
+
+
+class MultiscaleSampleEntropy(MultiscaleTransformer):
+    """Multiscale sample entropy: the columns ``mse_1``, ``mse_2``, ...
+
+    At each scale, SampEn = -ln(A / B), where B pairs of templates of m samples lie within
+    the tolerance of each other, and A of those pairs still do with one more sample.
+
+    Parameters
+    ----------
+    scales : int or increasing sequence of int, default=20
+        The scales; an integer means 1 to that.
+    m : int, default=2
+        The template length.
+    r : float, default=0.15
+        The tolerance, as a share of the SD unless `tolerance` is "absolute".
+    delay : int, default=1
+        The distance between the samples of a template.
+    tolerance : {"fixed", "varying", "absolute"}, default="fixed"
+        `r` times the SD of the original series, `r` times the SD of each coarse-grained
+        version, or `r` in the series' own unit.
+    coarse_graining : str, default="mean"
+        "mean", "two_sided", "composite", "refined_composite", "moving_average" or "butterworth".
+    {shared parameters}
+
+    References
+    ----------
+    Fazan et al. (2018), Entropy 20(1), 47.
+    Castiglioni et al. (2017), Entropy 19(11), 590.
+
+    Examples
+    --------
+    >>> from skmse import MultiscaleSampleEntropy
+    >>> from skmse.datasets import make_noise
+    >>> X = [make_noise(5000, "white", random_state=0), make_noise(8000, "pink", random_state=0)]
+    >>> MultiscaleSampleEntropy([1, 5, 20]).transform(X).round(2)
+    array([[2.5 , 1.66, 1.08],
+           [1.89, 1.86, 1.77]])
+    """
+
+    def __init__(
+        self,
+        scales: Scales = 20,
+        *,
+        m: int = 2,
+        r: float = 0.15,
+        delay: int = 1,
+        tolerance: str = "fixed",
+        coarse_graining: str = "mean",
+        bands: Bands = None,
+        pool: Pools = "mean",
+        nan_policy: str = "raise",
+        on_undefined: str = "warn",
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        super().__init__(scales, bands, pool, nan_policy, on_undefined, n_jobs, verbose)
+        self.m = m
+        self.r = r
+        self.delay = delay
+        self.tolerance = tolerance
+        self.coarse_graining = coarse_graining
+
+    def _measure(self) -> SampleEntropy:
+        return SampleEntropy(self.m, self.r, self.delay, self.tolerance, self.coarse_graining)

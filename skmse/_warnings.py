@@ -1,0 +1,36 @@
+"""The package's warnings, and the helpers that word and raise them."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from types import FrameType
+
+_SHOWN = 3
+
+
+class UndefinedEntropyWarning(UserWarning):
+    """Some values could not be estimated and are NaN."""
+
+
+class OutlierWarning(UserWarning):
+    """A few extreme samples inflate the SD of a series, and so distort its entropies."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the user's own line, however many library frames lie between."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and _is_library(frame):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def first_few(items: Sequence[object], total: int | None = None, separator: str = ", ") -> str:
+    """List the first few of `total` items, and say how many more there are."""
+    more = (len(items) if total is None else total) - _SHOWN
+    return separator.join(map(str, items[:_SHOWN])) + (f" and {more:,} more" if more > 0 else "")
+
+
+def _is_library(frame: FrameType) -> bool:
+    package = frame.f_globals.get("__name__", "").partition(".")[0]
+    return package in ("skmse", "sklearn", "joblib")
