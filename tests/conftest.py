@@ -1,0 +1,19 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+_COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=40, derandomize=True, **_COMMON)
+settings.register_profile("long", max_examples=3000, derandomize=False, **_COMMON)
+settings.load_profile(os.environ.get("SKMSE_HYPOTHESIS", "quick"))
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real recordings, which are not part of the project."""
+    folder = os.environ.get("SKMSE_DATA")
+    if not folder:
+        pytest.skip("SKMSE_DATA does not name a folder of real recordings")
+    return Path(folder).resolve()
