@@ -173,7 +173,7 @@ def sdiff_q(
     --------
     >>> from skmse.datasets import make_noise
     >>> sdiff_q(make_noise(5000, "pink", random_state=0), [0.5, 1]).round(3)
-    array([ 0.017, -0.609])
+    array([ 0.017, -0.611])
     """
     grid = _check_q(q)
     measure = SDiffQ(grid.ravel().tolist(), m, r, surrogates, n_surrogates, random_state)

@@ -139,10 +139,12 @@ def match_probabilities(y, r, m):
     return np.array(count(y, None, r, m, 1)) / math.comb(len(y) - m, 2)
 
 
-def shuffle(y, words):
+def shuffle(y, stream):
+    words = stream.random_raw(math.ceil(len(y) / 2)).tolist()
+    halves = [half for word in words for half in (word % 2**32, word // 2**32)]
     result = list(y)
-    for i, word in enumerate(words.tolist()):
-        j = int((word >> 11) / 2**53 * (i + 1))
+    for i in range(len(y)):
+        j = halves[i] * (i + 1) // 2**32
         result[i], result[j] = result[j], result[i]
     return np.array(result)
 
@@ -155,7 +157,7 @@ def sdiff_curve(x, scale, m=2, r=0.15, surrogates="shuffled", n_surrogates=20, r
         c, d = p**m, p ** (m + 1)
     else:
         stream = np.random.PCG64([random_state, scale])
-        shuffles = [shuffle(y, stream.random_raw(len(y))) for _ in range(n_surrogates)]
+        shuffles = [shuffle(y, stream) for _ in range(n_surrogates)]
         c, d = np.mean([match_probabilities(z, r, m) for z in shuffles], axis=0)
     return lambda q: log_q(a, q) - log_q(b, q) - (log_q(c, q) - log_q(d, q))
 

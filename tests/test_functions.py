@@ -42,7 +42,7 @@ def test_q_curves_follow_the_equations():
 
 
 def test_at_q_one_sdiff_is_a_difference_of_sample_entropies():
-    surrogate = naive.shuffle(x, np.random.PCG64([0, 1]).random_raw(len(x)))
+    surrogate = naive.shuffle(x, np.random.PCG64([0, 1]))
     expected = skmse.sample_entropy(x) - skmse.sample_entropy(surrogate)
     assert skmse.sdiff_q(x, 1, n_surrogates=1) == pytest.approx(expected, abs=1e-12)
     assert skmse.q_sample_entropy(x, 1) == pytest.approx(skmse.sample_entropy(x), abs=1e-12)

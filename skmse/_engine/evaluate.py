@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skmse._arrays import Floats
-from skmse._engine.parallel import count_workers, run
+from skmse._engine.parallel import Workers
 from skmse._engine.progress import Progress
 from skmse._engine.report import report_outliers, report_undefined
 from skmse._engine.schedule import plan
@@ -53,7 +53,8 @@ def evaluate(
     outlying = []
 
     lengths = {row: len(recording[0]) for row, recording in enumerate(recordings) if recording}
-    tasks = plan(lengths, scales, count_workers(n_jobs))
+    workers = Workers(n_jobs, sum(lengths.values()), len(lengths))
+    tasks = plan(lengths, scales, workers.count)
     # The recordings travel inside a plain list. joblib would scatter a bare array to one
     # Dask worker, and it would be lost for good with that worker.
     arguments = (
@@ -65,7 +66,7 @@ def evaluate(
     )
     total = sum(piece.work for task in tasks for piece in task)
     with Progress(progress_title or "", total, progress_title is not None) as progress:
-        for task, profiles in zip(tasks, run(_profiles, arguments, n_jobs), strict=True):
+        for task, profiles in zip(tasks, workers.run(_profiles, arguments), strict=True):
             for (row, columns, _), profile in zip(task, profiles, strict=True):
                 where = slice(None) if len(columns) == len(scales) else columns
                 values[row][:, where], causes[row, where] = profile.values, profile.causes
@@ -86,11 +87,12 @@ def _profile(
     measure: Measure, recording: Recording, scales: list[int], check_outliers: bool
 ) -> _Profile:
     signals = [prepare(x) for x in recording]
-    values, causes = [], [0] * len(scales)
-    for column, scale in enumerate(scales):
-        try:
-            values.append(measure(signals, scale))
-        except UndefinedError as undefined:
-            values.append(undefined.partial or [np.nan] * len(measure.names))
-            causes[column] = undefined.cause.value
-    return _Profile(np.array(values).T, causes, check_outliers and any(map(has_outliers, signals)))
+    values: list[float] = []
+    causes = [0] * len(scales)
+    for column, outcome in enumerate(measure.profile(signals, scales)):
+        if isinstance(outcome, UndefinedError):
+            causes[column] = outcome.cause.value
+            outcome = outcome.partial or [np.nan] * len(measure.names)
+        values += outcome
+    by_name = np.array(values).reshape(len(scales), -1).T
+    return _Profile(by_name, causes, check_outliers and any(map(has_outliers, signals)))

@@ -5,10 +5,16 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, effective_n_jobs
+from joblib.parallel import get_active_backend
 
 from skmse._checks import is_integer
 
 _Result = TypeVar("_Result")
+
+# In samples: a short recording, and the batch that repays the start of processes.
+_SHORT = 4_000
+_WORTH_PROCESSES = 30_000_000
+_WAVE_PER_WORKER = 4
 
 
 def check_n_jobs(n_jobs: Any) -> None:
@@ -17,22 +23,31 @@ def check_n_jobs(n_jobs: Any) -> None:
         raise ValueError(f"n_jobs must be None or an integer other than 0, got {n_jobs!r}.")
 
 
-def count_workers(n_jobs: int | None) -> int:
-    """Return the number of workers that `run` will use."""
-    # effective_n_jobs(None) is 1 even under Dask, where Parallel takes the whole cluster.
-    return int(effective_n_jobs(Parallel(n_jobs, prefer="threads").n_jobs))
+class Workers:
+    """joblib's workers, which are threads unless the user or the work asks for others."""
 
+    def __init__(self, n_jobs: int | None, n_samples: int, n_recordings: int) -> None:
+        if n_jobs is None:  # a preference for threads would hide parallel_config(n_jobs=...)
+            n_jobs = get_active_backend()[1]
+        # Short recordings spend too much of their time in Python for threads to share them.
+        needs_processes = _WORTH_PROCESSES < n_samples < _SHORT * n_recordings
+        options = {"prefer": "processes" if needs_processes else "threads", "batch_size": 1}
+        try:
+            self._parallel = Parallel(n_jobs, return_as="generator", **options)
+        except ValueError:  # the backend returns lists only
+            self._parallel = Parallel(n_jobs, **options)
+        # effective_n_jobs(None) is 1 even under Dask, where Parallel takes the whole cluster.
+        n_jobs = self._parallel.n_jobs
+        self.count = 1 if n_jobs == 1 else int(effective_n_jobs(n_jobs))
 
-def run(
-    function: Callable[..., _Result], arguments: Iterable[tuple[Any, ...]], n_jobs: int | None
-) -> Iterator[_Result]:
-    """Yield ``function(*each)`` in order, as the results arrive. Threads are the default."""
-    calls = (delayed(function)(*each) for each in arguments)
-    try:
-        parallel = Parallel(n_jobs, prefer="threads", batch_size=1, return_as="generator")
-    except ValueError:  # the backend returns lists only, so it gets the work in waves
-        with Parallel(n_jobs) as parallel:
-            while wave := list(islice(calls, 4 * count_workers(n_jobs))):
+    def run(
+        self, function: Callable[..., _Result], arguments: Iterable[tuple[Any, ...]]
+    ) -> Iterator[_Result]:
+        """Yield ``function(*each)`` in order, as the results arrive."""
+        calls = (delayed(function)(*each) for each in arguments)
+        if self._parallel.return_generator:
+            yield from self._parallel(calls)
+            return
+        with self._parallel as parallel:
+            while wave := list(islice(calls, _WAVE_PER_WORKER * self.count)):
                 yield from parallel(wave)
-    else:
-        yield from parallel(calls)

@@ -37,7 +37,7 @@ class Progress:
         """Count `amount` more as done."""
         self._done += amount
         now = time.monotonic()
-        if now - self._shown >= _SECONDS_BETWEEN_UPDATES[self._in_place] and self._done > 0:
+        if now - self._shown >= _SECONDS_BETWEEN_UPDATES[self._in_place] and amount > 0:
             self._shown, share = now, min(self._done / self._total, 1)
             left = (now - self._started) * (1 - share) / share
             self._show(f"{int(100 * share)}%, about {_clock(left)} left")

@@ -19,8 +19,8 @@ _EXPLANATIONS = {
     Cause.FLAT: ("Flat", "This measure needs a series that varies; check the recording."),
     Cause.NO_PEAK: (
         "No peak of SDiff_q inside q_range",
-        "The series is too like its shuffles, as white noise is; use fewer scales, longer "
-        "recordings, a wider q_range, or m of 2 or more.",
+        "The series is too like its shuffles, as white noise is, or outliers inflate r. Clean it, "
+        "or use fewer scales, a wider q_range, or m of 2 or more.",
     ),
     Cause.NO_ZERO: ("No zero of SDiff_q inside q_range", "Use a wider q_range."),
 }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 # In samples. Smaller tasks drown in overhead; larger ones delay progress and Ctrl-C.
 _SMALLEST_TASK = 20_000
 _LARGEST_TASK = 200_000
-_TASKS_PER_WORKER = 8
+_TASKS_PER_WORKER = 4
 _PARTS_PER_WORKER = 2
 
 
@@ -21,26 +21,28 @@ class Piece(NamedTuple):
 
 def plan(lengths: dict[int, int], scales: Sequence[int], n_workers: int) -> list[list[Piece]]:
     """Group short recordings, split long ones by scale, and put the largest first."""
-    share = sum(lengths.values()) / (n_workers * _TASKS_PER_WORKER)
-    size = min(max(share, _SMALLEST_TASK), _LARGEST_TASK)
+    left: float = sum(lengths.values())
+    fair_size = max(left / (n_workers * _TASKS_PER_WORKER), _SMALLEST_TASK)
     whole = list(range(len(scales)))
     pieces = []
     for row, length in lengths.items():
         # A part repeats the preparation, so parts are only for a worker that would idle.
-        n_parts = min(int(length / max(share, size)), _PARTS_PER_WORKER * n_workers, len(scales))
+        n_parts = min(int(length / fair_size), _PARTS_PER_WORKER * n_workers, len(scales))
         if n_parts < 2 or n_workers == 1:
-            pieces.append(Piece(row, whole, length + 1))
+            pieces.append(Piece(row, whole, length))
         else:
             pieces += [Piece(row, part, length * s) for part, s in _split(scales, n_parts)]
 
     tasks: list[list[Piece]] = []
-    filled = size
+    room = -1.0
     for piece in sorted(pieces, key=lambda piece: -piece.work):
-        if filled + piece.work > size:
+        if piece.work > room:
             tasks.append([])
-            filled = 0
+            # Tasks shrink with the work that is left, so that the workers end together.
+            room = min(max(left / (n_workers * _TASKS_PER_WORKER), _SMALLEST_TASK), _LARGEST_TASK)
         tasks[-1].append(piece)
-        filled += piece.work
+        room -= piece.work
+        left -= piece.work
     return tasks
 
 

@@ -17,14 +17,15 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from skmse._arrays import Words
-from skmse._kernels.jit import kernel
+from skmse._kernels.jit import step
 
 WORDS = 16
 BITS = 64 * WORDS
+LANE = 32
 
 _WORD = ir.IntType(64)
 _VECTOR = ir.VectorType(_WORD, WORDS)
-_LANES = ir.VectorType(ir.IntType(32), BITS // 32)
+_LANES = ir.VectorType(ir.IntType(LANE), BITS // LANE)
 
 
 class _BitsetType(types.Type):
@@ -58,17 +59,23 @@ def _integer(context: Any, builder: Any, signature: Any, args: Any, position: in
     return context.cast(builder, args[position], signature.args[position], types.int64)
 
 
-def _from_lane_start(builder: Any, position: Any) -> Any:
-    """Measure a bit's position from the start of each 32-bit lane."""
+def _in_every_lane(builder: Any, value: Any) -> Any:
     zeros = _LANES(None)
-    first = builder.insert_element(zeros, builder.trunc(position, _LANES.element), _WORD(0))
-    positions = builder.shuffle_vector(first, first, zeros)
-    return builder.sub(positions, _LANES(list(range(0, BITS, 32))))
+    first = builder.insert_element(zeros, builder.trunc(value, _LANES.element), _WORD(0))
+    return builder.shuffle_vector(first, first, zeros)
 
 
-def _shift_lanes(builder: Any, value: int, shift: Any) -> Any:
-    """Shift `value` left in each lane, giving zero where the shift leaves the lane."""
-    in_lane = builder.icmp_unsigned("<", shift, _LANES(32))
+def _place_in_lanes(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Return n - k * stride in each lane k, for the arguments (n, stride)."""
+    n, stride = (
+        _in_every_lane(builder, _integer(context, builder, signature, args, k)) for k in (0, 1)
+    )
+    return builder.sub(n, builder.mul(stride, _LANES(list(range(_LANES.count)))))
+
+
+def _shift_left(builder: Any, value: int, shift: Any) -> Any:
+    """Shift `value` in each lane, giving zero where the shift leaves the lane."""
+    in_lane = builder.icmp_unsigned("<", shift, _LANES(LANE))
     shifted = builder.select(in_lane, builder.shl(_LANES(value), shift), _LANES(None))
     return builder.bitcast(shifted, _VECTOR)
 
@@ -91,28 +98,41 @@ def _popcount(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.ctpop(_integer(context, builder, signature, args, 0))
 
 
-def bit(n: int) -> int:
-    """Return the set that holds bit `n` alone."""
-    return 1 << int(n)
+def bit(n: int, stride: int) -> int:
+    """Return the set of the place `n`, when lane k holds the places from k * stride on.
+
+    With a stride of LANE that is bit `n`; with less, neighbouring lanes overlap.
+    """
+    return bits_from(n, stride) ^ bits_from(int(n) + 1, stride)
 
 
-@_compiles(bit, _BITSET, types.Integer)
+@_compiles(bit, _BITSET, types.Integer, types.Integer)
 def _bit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    shift = _from_lane_start(builder, _integer(context, builder, signature, args, 0))
-    return _shift_lanes(builder, 1, shift)
+    return _shift_left(builder, 1, _place_in_lanes(context, builder, signature, args))
 
 
-def bits_from(n: int) -> int:
-    """Return the set of bits `n` and up; `n` may lie outside 0 to BITS."""
-    return (1 << BITS) - (1 << min(max(int(n), 0), BITS))
+def bits_from(n: int, stride: int) -> int:
+    """Return the set of the places `n` and up, laid out as in `bit`."""
+    places = (min(max(int(n) - lane * int(stride), 0), LANE) for lane in range(BITS // LANE))
+    return sum(2**LANE - 2**place << lane * LANE for lane, place in enumerate(places))
 
 
-@_compiles(bits_from, _BITSET, types.Integer)
+@_compiles(bits_from, _BITSET, types.Integer, types.Integer)
 def _bits_from(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    shift = _from_lane_start(builder, _integer(context, builder, signature, args, 0))
-    zero = _LANES(None)
-    shift = builder.select(builder.icmp_signed(">", shift, zero), shift, zero)
-    return _shift_lanes(builder, -1, shift)
+    place, zero = _place_in_lanes(context, builder, signature, args), _LANES(None)
+    place = builder.select(builder.icmp_signed(">", place, zero), place, zero)
+    return _shift_left(builder, -1, place)
+
+
+def shift_lanes(bits: int, n: int) -> int:
+    """Move the bits of each lane down by `n`, which is less than LANE."""
+    return (bits & bits_from(n, 0)) >> int(n)
+
+
+@_compiles(shift_lanes, _BITSET, _BitsetType, types.Integer)
+def _shift_lanes(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    n = _in_every_lane(builder, _integer(context, builder, signature, args, 1))
+    return builder.bitcast(builder.lshr(builder.bitcast(args[0], _LANES), n), _VECTOR)
 
 
 def load(rows: Words, row: int) -> int:
@@ -171,9 +191,15 @@ def _and(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.and_(*args)
 
 
-@kernel
+@step
 def empty_rows(n: int) -> Words:
     """Allocate `n` sets, aligned to cache lines."""
     words = np.empty((n + 1) * WORDS, np.uint64)
     skip = -(np.int64(words.ctypes.data) // 8) % WORDS
     return words[skip : skip + n * WORDS].reshape((n, WORDS))
+
+
+@step
+def no_bits() -> int:
+    """Return the empty set."""
+    return bits_from(BITS, LANE)

@@ -14,16 +14,18 @@ import numpy as np
 from skmse._arrays import Ints, Ranks, Words
 from skmse._kernels.bitset import (
     BITS,
+    LANE,
     bit,
     bits_from,
     empty_rows,
     load,
+    no_bits,
     popcount,
     store,
     tally,
     total,
 )
-from skmse._kernels.jit import at, kernel, signed
+from skmse._kernels.jit import at, kernel, signed, step
 from skmse._kernels.ranks import HIGH, LOW, RANK
 
 # The rank of a point that does not exist, because it would reach past an end of the series.
@@ -32,7 +34,7 @@ NO_POINT = 2**32 - 1
 
 @kernel
 def gather_axes(
-    table: Ranks, order: Ints, box_order: Ints, offsets: Ints, n: int, axes: Ranks
+    table: Ranks, order: Ranks, box_order: Ranks, offsets: Ints, n: int, axes: Ranks
 ) -> None:
     """For each offset, list LOW, HIGH and RANK of the samples that far from the sorted ones.
 
@@ -43,7 +45,8 @@ def gather_axes(
     # Short loops without branches, a block at a time, let many cache misses overlap.
     for block in range(0, size, BITS):
         positions = range(at(block), at(min(block + BITS, size)))
-        for k, offset in enumerate(offsets):
+        for k in range(len(offsets)):
+            offset = offsets[k]
             for i in positions:
                 sample = min(at(order[i] + offset), at(size - 1))
                 axes[k, RANK, i] = flat[at(3) * sample + at(RANK)]
@@ -59,20 +62,20 @@ def gather_axes(
                     axes[k, LOW, i] = axes[k, HIGH, i] = 0
 
 
-@kernel
+@step
 def index_size(n: int) -> int:
     """Return the length of an index over `n` ranks."""
     return 2 * (n // 64 + 1)
 
 
-@kernel
+@step
 def _row(index: Words, rank: int) -> int:
     """Find the prefix set that holds the block's points below `rank`."""
     word = at(signed(rank) >> 6 << 1)
     return signed(index[word + at(1)]) - popcount(index[word] >> np.uint64(rank & 63))
 
 
-@kernel
+@step
 def index_block(ranks: Ranks, index: Words, prefixes: Words, first: int) -> None:
     """Build a block's prefix sets for one axis, from row `first` on, and their index.
 
@@ -91,26 +94,26 @@ def index_block(ranks: Ranks, index: Words, prefixes: Words, first: int) -> None
     for position in range(len(ranks)):
         if ranks[position] != NO_POINT:
             lowest_first[at(_row(index, ranks[position]) - first)] = position
-    prefix = bits_from(BITS)
+    prefix = no_bits()
     store(prefixes, first, prefix)
     for row in range(first, last):
-        prefix = prefix ^ bit(lowest_first[at(row - first)])
+        prefix = prefix ^ bit(lowest_first[at(row - first)], LANE)
         store(prefixes, row + 1, prefix)
 
 
-@kernel
+@step
 def in_range(prefixes: Words, index: Words, low: int, high: int) -> int:
     """Return the block's points that rank from `low` up to, but not including, `high`."""
     return load(prefixes, _row(index, low)) ^ load(prefixes, _row(index, high))
 
 
-@kernel
+@step
 def in_span(start: int, stop: int, block: int) -> int:
     """Return the block's points between two places on the sorted axis, in either order."""
-    return bits_from(signed(start) - block) ^ bits_from(signed(stop) - block)
+    return bits_from(signed(start) - block, LANE) ^ bits_from(signed(stop) - block, LANE)
 
 
-@kernel
+@step
 def first_above(rising: Ranks, value: int) -> int:
     """Search as ``np.searchsorted(side="right")`` does, which takes long to compile."""
     low, high = 0, len(rising)
@@ -120,7 +123,7 @@ def first_above(rising: Ranks, value: int) -> int:
     return low
 
 
-@kernel
+@step
 def _count_block(
     axes: Ranks, indexes: Words, prefixes: Words, starts: Ranks, stops: Ranks, block: int
 ) -> tuple[int, int]:
@@ -128,7 +131,7 @@ def _count_block(
     last = len(axes) - 1
     lows, highs, index = axes[0, LOW], axes[0, HIGH], indexes[0]
     last_lows, last_highs, last_index = axes[last, LOW], axes[last, HIGH], indexes[last]
-    shorter = longer = bits_from(BITS)
+    shorter = longer = no_bits()
     for box in range(at(first_above(stops, block)), at(first_above(starts, block + BITS - 1))):
         inside = in_span(starts[box], stops[box], block)
         inside = inside & in_range(prefixes, index, lows[box], highs[box])
@@ -144,7 +147,7 @@ def _count_block(
 
 @kernel
 def count_by_blocks(
-    table: Ranks, order: Ints, box_order: Ints, ranges: Ranks, start: int, m: int, delay: int
+    table: Ranks, order: Ranks, box_order: Ranks, ranges: Ranks, start: int, m: int, delay: int
 ) -> tuple[int, int]:
     """Count the pairs that match in m and in m + 1 samples.
 

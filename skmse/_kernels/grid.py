@@ -16,8 +16,18 @@ is made of whole cells, which a summed table counts.
 
 import numpy as np
 
-from skmse._arrays import Ints, Ranks, Words
-from skmse._kernels.bitset import BITS, bit, bits_from, empty_rows, load, store, tally, total
+from skmse._arrays import Ranks, Words
+from skmse._kernels.bitset import (
+    BITS,
+    LANE,
+    bit,
+    empty_rows,
+    load,
+    no_bits,
+    store,
+    tally,
+    total,
+)
 from skmse._kernels.blocks import (
     NO_POINT,
     first_above,
@@ -27,7 +37,7 @@ from skmse._kernels.blocks import (
     index_block,
     index_size,
 )
-from skmse._kernels.jit import at, kernel, signed
+from skmse._kernels.jit import at, kernel, signed, step
 from skmse._kernels.ranks import HIGH, LOW, RANK, holds
 
 # A sample's neighbours, in delays. The earlier two are kept rounded, in slabs.
@@ -38,8 +48,13 @@ _BEFORE_LAST, _LAST, _NEXT, _AFTER_NEXT = range(4)
 _SIDES = ((HIGH, 1), (LOW, -1))
 
 
+def prefers_grid(size: int, close_pairs: int, delay: int) -> bool:
+    """Weigh the measured costs, in what the blocks spend on one pair of close samples."""
+    return close_pairs > 4000 * size + 2500 * delay * close_pairs / size
+
+
 def count_by_grid(
-    table: Ranks, order: Ints, box_order: Ints, ranges: Ranks, m: int, delay: int
+    table: Ranks, order: Ranks, box_order: Ranks, ranges: Ranks, m: int, delay: int
 ) -> tuple[int, int]:
     """Count the ordered pairs that match in m and in m + 1 samples, for m of 1 or 2."""
     n = len(table)
@@ -51,7 +66,7 @@ def count_by_grid(
     two, three = edges[0] + cells[0], edges[1] + cells[1]
     one = int(ranges[HIGH].sum(dtype=np.int64) - ranges[LOW].sum(dtype=np.int64))
     shorter, longer = (one, two) if m == 1 else (two, three)
-    return shorter - _count_unfinished(table, m, delay), longer
+    return shorter - _count_unfinished(table, order, box_order, ranges, m, delay), longer
 
 
 def _slab_bits(n: int) -> int:
@@ -62,7 +77,7 @@ def _slab_bits(n: int) -> int:
     return slab.bit_length() - 1
 
 
-@kernel
+@step
 def _border(rank: int, shift: int) -> int:
     """Return the number of the slab border nearest to a rank."""
     return (signed(rank) + (1 << shift >> 1)) >> shift
@@ -80,13 +95,13 @@ def _to_slabs(axes: Ranks, shift: int) -> None:
             axes[k, HIGH, i] = _border(axes[k, HIGH, i], shift)
 
 
-@kernel
+@step
 def _index_slabs(slabs: Ranks, below: Words) -> None:
     """Make ``below[b]`` the set of a block's points that lie below border b."""
     below[:] = 0
     for position in range(len(slabs)):
         row = slabs[position] + 1
-        store(below, row, load(below, row) ^ bit(position))
+        store(below, row, load(below, row) ^ bit(position, LANE))
     for row in range(1, len(below)):
         store(below, row, load(below, row) ^ load(below, row - 1))
 
@@ -123,7 +138,7 @@ def _count_edges(axes: Ranks, ranges: Ranks, shift: int) -> tuple[int, int]:
     return two, three
 
 
-@kernel
+@step
 def _count_block_edges(
     axes: Ranks,
     indexes: Words,
@@ -139,7 +154,7 @@ def _count_block_edges(
     before, last = axes[_BEFORE_LAST], axes[_LAST]
     following, after = axes[_NEXT], axes[_AFTER_NEXT]
     following_index, after_index = indexes[0], indexes[1]
-    two = three = bits_from(BITS)
+    two = three = no_bits()
     for box in range(at(boxes[0]), at(boxes[1])):
         edge = in_span(border, ends[box], block)
         in_before = load(below_before, before[LOW, box]) ^ load(below_before, before[HIGH, box])
@@ -163,8 +178,8 @@ def _count_cells(axes: Ranks, ranges: Ranks, shift: int) -> tuple[int, int]:
     n, half = axes.shape[2], 1 << shift >> 1
     before, last = axes[_BEFORE_LAST], axes[_LAST]
     size = (n >> shift) + 2
-    cells = np.zeros((size, size), np.uint32)
-    below = np.zeros((size + 1, size + 1), np.uint32)
+    cells, below = np.empty((size, size), np.uint32), np.empty((size + 1, size + 1), np.uint32)
+    cells[:] = below[:] = 0
     two = three = 0
     for border in range(2 * half, n + half + 1, 2 * half):
         for i in range(at(border - 2 * half), at(min(border, n))):
@@ -189,19 +204,26 @@ def _count_cells(axes: Ranks, ranges: Ranks, shift: int) -> tuple[int, int]:
     return two, three
 
 
-@kernel
+@step
 def _between(below: Ranks, row: int, low: int, high: int) -> int:
     return signed(below[row, high]) - signed(below[row, low])
 
 
 @kernel
-def _count_unfinished(table: Ranks, m: int, delay: int) -> int:
+def _count_unfinished(
+    table: Ranks, order: Ranks, box_order: Ranks, ranges: Ranks, m: int, delay: int
+) -> int:
     """Count the matches of m samples in which a template is too late to have one more."""
     n, span = len(table) - m * delay, (m - 1) * delay
     count = 0
     for late in range(n, n + delay):
-        for other in range(n + delay):
-            count += holds(table, late, other) & holds(table, late + span, other + span)
-        for other in range(n):
-            count += holds(table, other, late) & holds(table, other + span, late + span)
+        for position in range(table[late, LOW], table[late, HIGH]):
+            point = signed(order[position])
+            if point < n + delay:
+                count += holds(table, late + span, point + span)
+        rank = signed(table[late, RANK])
+        for position in range(first_above(ranges[HIGH], rank), first_above(ranges[LOW], rank)):
+            box = signed(box_order[position])
+            if box < n:
+                count += holds(table, box + span, late + span)
     return count

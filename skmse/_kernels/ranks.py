@@ -6,39 +6,34 @@ becomes a row (LOW, HIGH, RANK) of a table, and the test becomes
 ``LOW[u] <= RANK[v] < HIGH[u]``. All counting after that is exact integer work.
 """
 
+import sys
+
 import numpy as np
 
-from skmse._arrays import Floats, Ints, Ranks, Words
-from skmse._kernels.jit import at, kernel, signed
+from skmse._arrays import Floats, Ranks, Words
+from skmse._kernels.jit import at, kernel, signed, step
+from skmse._kernels.sort import sort
 
 LOW, HIGH, RANK = 0, 1, 2
 
 _WALKERS = 8
+_PADDING = _WALKERS + 1  # infinities after the sorted samples, on which the last walker runs out
+_LARGEST = sys.float_info.max  # an infinite r would match the padding
 
 
-@kernel
-def _in_order(x: Floats, order: Ints) -> Floats:
-    """Sort `x`, and pad it with infinities on which a walker can run out."""
-    values = np.empty(len(x) + _WALKERS + 1)
-    for position in range(len(x)):
-        values[position] = x[at(order[position])]
-    values[len(x) :] = np.inf
-    return values
-
-
-@kernel
+@step
 def _matches_or_lower(v: float, u: float, r: float) -> bool:
-    return v - u <= r
+    return v - u <= min(r, _LARGEST)
 
 
-@kernel
+@step
 def _highs(u: Floats, v: Floats, r: float) -> Ranks:
     """For each sorted u, count the sorted v that are at most r above it.
 
     This is a merge of 2n steps, each of which advances in u or in v. A step has to wait
     for the one before, so several walkers each take a stretch of the merge, in turn.
     """
-    n = len(u) - _WALKERS - 1
+    n = len(u) - _PADDING
     steps = (2 * n + _WALKERS - 1) // _WALKERS
     in_u = np.empty(_WALKERS, np.int64)
     for walker in range(_WALKERS):
@@ -51,20 +46,21 @@ def _highs(u: Floats, v: Floats, r: float) -> Ranks:
         in_u[walker] = low
 
     highs = np.empty(len(u), np.uint32)
-    for step in range(steps):
+    highs[:] = 0
+    for taken in range(steps):
         for walker in range(_WALKERS):
             i = in_u[walker]
-            j = min(walker * steps, 2 * n) + step - i
-            is_done = not _matches_or_lower(v[at(j)], u[at(i)], r)
-            highs[at(i if is_done else n)] = j  # a spare slot is cheaper than a branch
-            in_u[walker] = i + is_done
+            j = min(walker * steps, 2 * n) + taken - i
+            highs[at(i)] = max(highs[at(i)], j)  # the next walker may have finished this u
+            in_u[walker] = i + (not _matches_or_lower(v[at(j)], u[at(i)], r))
     return highs[:n]
 
 
-@kernel
+@step
 def _lows(reverse_highs: Ranks) -> Ranks:
     """For each sorted u, count the v too low to match: those whose reach ends before it."""
-    lows = np.zeros(len(reverse_highs) + 1, np.uint32)
+    lows = np.empty(len(reverse_highs) + 1, np.uint32)
+    lows[:] = 0
     for position in range(len(reverse_highs)):
         lows[reverse_highs[position]] = position + 1
     low = np.uint32(0)
@@ -75,13 +71,14 @@ def _lows(reverse_highs: Ranks) -> Ranks:
 
 
 @kernel
-def rank_series(x: Floats, order: Ints, r: float, table: Ranks, ranges: Ranks) -> int:
+def rank_series(x: Floats, r: float, order: Ranks, table: Ranks, ranges: Ranks) -> int:
     """Rank a series against itself, and count the pairs of distinct samples that match.
 
-    `table` gets a row for each sample in time order, `ranges` a column for each in sorted
-    order. The RANK in `ranges` is one higher: the first rank above the sample's own.
+    `order` gets the samples' places from lowest to highest, `table` a row for each sample in
+    time order, and `ranges` a column for each in sorted order. The RANK in `ranges` is one
+    higher: the first rank above the sample's own.
     """
-    values = _in_order(x, order)
+    values = sort(x, order, _PADDING)
     highs = _highs(values, values, r)
     lows = _lows(highs)
     pairs = 0
@@ -95,10 +92,10 @@ def rank_series(x: Floats, order: Ints, r: float, table: Ranks, ranges: Ranks) -
 
 @kernel
 def rank_pair(
-    u: Floats, u_order: Ints, v: Floats, v_order: Ints, r: float, table: Ranks, ranges: Ranks
+    u: Floats, v: Floats, r: float, u_order: Ranks, v_order: Ranks, table: Ranks, ranges: Ranks
 ) -> int:
     """Rank `u` against `v`, as `rank_series` does: RANK is of v, LOW and HIGH are of u."""
-    u_values, v_values = _in_order(u, u_order), _in_order(v, v_order)
+    u_values, v_values = sort(u, u_order, _PADDING), sort(v, v_order, _PADDING)
     highs = _highs(u_values, v_values, r)
     lows = _lows(_highs(v_values, u_values, r))
     pairs = 0
@@ -111,7 +108,7 @@ def rank_pair(
     return pairs
 
 
-@kernel
+@step
 def holds(table: Ranks, box: int, point: int) -> bool:
     """Tell whether two samples match."""
     rank = table[at(point), RANK]
@@ -119,19 +116,19 @@ def holds(table: Ranks, box: int, point: int) -> bool:
 
 
 @kernel
-def shuffle_table(table: Ranks, noise: Words) -> tuple[Ranks, Ints]:
+def shuffle_table(table: Ranks, noise: Words) -> tuple[Ranks, Ranks]:
     """Return the table and the sort order of a shuffled series, without sorting again.
 
-    The shuffle is Fisher and Yates's, inside out, and takes one random word a sample.
+    The shuffle is Fisher and Yates's, inside out, and takes half a random word a sample.
     """
     source = np.empty(len(table), np.uint32)
     for i in range(len(table)):
-        uniform = signed(noise[i] >> np.uint64(11)) * 2.0**-53
-        j = at(signed(uniform * (i + 1)))
+        half = (noise[i >> 1] >> np.uint64(32 * (i & 1))) & np.uint64(2**32 - 1)
+        j = (half * np.uint64(i + 1)) >> np.uint64(32)
         source[i] = source[j]
         source[j] = i
     shuffled = np.empty((len(table), 3), np.uint32)
-    order = np.empty(len(table), np.int64)
+    order = np.empty(len(table), np.uint32)
     for i in range(len(table)):
         rank, low, high = table[source[i], RANK], table[source[i], LOW], table[source[i], HIGH]
         shuffled[i, RANK], shuffled[i, LOW], shuffled[i, HIGH] = rank, low, high

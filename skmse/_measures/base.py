@@ -1,8 +1,9 @@
 """What a measure is, and how it says that a value is undefined."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from enum import IntEnum
-from typing import Protocol
+from typing import Any
 
 from skmse._measures.signal import Signal
 
@@ -25,14 +26,28 @@ class UndefinedError(Exception):
         self.cause, self.partial = cause, partial
 
 
-class Measure(Protocol):
-    """An entropy with its parameters, which were checked when it was made."""
+Outcome = Sequence[float] | UndefinedError
+
+
+def attempt(function: Callable[..., Sequence[float]], *arguments: Any) -> Outcome:
+    """Return the values at one scale, or the reason why there are none."""
+    try:
+        return function(*arguments)
+    except UndefinedError as undefined:
+        return undefined.with_traceback(None)  # which would keep the scale's arrays alive
+
+
+class Measure(ABC):
+    """An entropy with its parameters, which it checks when it is made."""
 
     m: int
+    names: Sequence[str]
+    """One for each value at a scale; the columns begin with these."""
 
-    @property
-    def names(self) -> Sequence[str]:
-        """Name the values at one scale; the columns begin with these names."""
-
-    def __call__(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
+    @abstractmethod
+    def at_scale(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
         """Measure one recording at one scale, or raise `UndefinedError`."""
+
+    def profile(self, signals: Sequence[Signal], scales: Sequence[int]) -> list[Outcome]:
+        """Measure one recording at increasing scales."""
+        return [attempt(self.at_scale, signals, scale) for scale in scales]

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from skmse._arrays import Floats
+from skmse._kernels.filter import filter_both_ways
 from skmse._kernels.moments import window_means
 from skmse._measures.base import Cause, UndefinedError
 from skmse._measures.signal import Signal
@@ -46,26 +47,22 @@ def spacing(scale: int, method: str) -> int:
 
 
 def _low_pass(x: Floats, scale: int) -> Floats:
-    """Filter forward and back, as ``sosfiltfilt(padtype="even")`` with its set-up cached.
+    """Filter forward and back, with even padding.
 
     SciPy's default odd padding would pin the ends to the raw samples, which widens
     min-max bins by about a fifth at scale 12.
     """
-    from scipy.signal import sosfilt  # slow to import, and needed for this method alone
-
-    sections, steady_state = _butterworth(scale)
     pad = min(len(x) - 1, _PADDING_PER_SCALE * scale)
     # The filter's rounding grows with the level of the series, so that is taken off.
     y = np.concatenate((x[pad:0:-1], x, x[-2 : -pad - 2 : -1])) - x[0]
-    for _ in ("forward", "back"):
-        y = sosfilt(sections, y, zi=steady_state * y[0])[0][::-1]
+    filter_both_ways(*_butterworth(scale), y)
     filtered: Floats = y[pad : pad + len(x)] + x[0]
     return filtered
 
 
 @lru_cache(maxsize=256)
 def _butterworth(scale: int) -> tuple[Floats, Floats]:
-    from scipy.signal import butter, sosfilt_zi
+    from scipy.signal import butter, sosfilt_zi  # slow to import, and seldom needed
 
     sections = butter(_FILTER_ORDER, 1 / scale, output="sos")
     return sections, sosfilt_zi(sections)

@@ -8,6 +8,7 @@ from skmse._arrays import Floats, Ints
 from skmse._checks import check_choice, check_choices, check_integer
 from skmse._kernels.symbols import classify, number_patterns
 from skmse._limits import MAX_M
+from skmse._measures.base import Measure
 from skmse._measures.coarse_graining import versions
 from skmse._measures.patterns import EDGE_SLACK, check_symbols, occurrences, shannon_entropy
 from skmse._measures.signal import Signal
@@ -16,7 +17,7 @@ _COLUMNS = {"conditional": "rmsce", "self": "rmsse", "shannon": "rmshe"}
 _MIN_PATTERNS = 3
 
 
-class ConditionalEntropy:
+class ConditionalEntropy(Measure):
     """Shannon entropy, split into the part that m past symbols predict and the rest."""
 
     def __init__(
@@ -36,7 +37,7 @@ class ConditionalEntropy:
         # floor(n_bins * share + slack) reaches bin k where the share reaches the kth of these.
         self._edges = (np.arange(1, self.n_bins) - EDGE_SLACK) / self.n_bins
 
-    def __call__(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
+    def at_scale(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
         (version,) = versions(signals[0], scale, self.method, self.m + _MIN_PATTERNS)
         symbols = self._bins(version)
         patterns = self._occurrences(symbols, self.m + 1)

@@ -11,6 +11,7 @@ from skmse._checks import check_choice, check_flag, check_integer
 from skmse._kernels.moments import mean_and_sd
 from skmse._kernels.symbols import classify, number_patterns
 from skmse._limits import MAX_DELAY, MAX_M
+from skmse._measures.base import Measure
 from skmse._measures.coarse_graining import METHODS, spacing, versions
 from skmse._measures.patterns import EDGE_SLACK, check_symbols, occurrences, shannon_entropy
 from skmse._measures.signal import Signal
@@ -19,7 +20,7 @@ from skmse._measures.signal import Signal
 _MIN_PATTERNS = 4
 
 
-class DispersionEntropy:
+class DispersionEntropy(Measure):
     """Shannon entropy of the patterns of m classes."""
 
     names = ("mde",)
@@ -36,7 +37,7 @@ class DispersionEntropy:
         # floor(c * Phi(z) + slack) reaches class k where z reaches the kth of these.
         self._edges = ndtri((np.arange(1, self.c) - EDGE_SLACK) / self.c)
 
-    def __call__(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
+    def at_scale(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
         signal = signals[0]
         delay = self.delay * spacing(scale, self.method)
         patterns = [

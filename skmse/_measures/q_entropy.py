@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import brentq
 
 from skmse._checks import (
     Seed,
@@ -16,43 +15,27 @@ from skmse._checks import (
     draw_seed,
 )
 from skmse._kernels.matches import Ranking, count_matches, rank, shuffled
+from skmse._kernels.q_curve import Curve, find_fall, q_entropy, sdiff
 from skmse._limits import MAX_M, MAX_Q, MAX_SURROGATES
-from skmse._measures.base import Cause, UndefinedError
+from skmse._measures.base import Cause, Measure, UndefinedError
 from skmse._measures.coarse_graining import versions
-from skmse._measures.sample import MIN_TEMPLATES, sample_entropy, tolerance_of
+from skmse._measures.sample import MIN_TEMPLATES, sample_entropy
 from skmse._measures.signal import Signal
 
 ATTRIBUTES = ("sdiff_max", "q_max", "q_zero")
 
-_Q_PRECISION = 1e-9
 _LARGEST_POWER = 600
 
 
-class _SampEnQ:
-    """log_q(A) - log_q(B) as a function of q, for the match probabilities A and B.
-
-    With s = 1 - q this is the integral of exp(s t) for t from ln B to ln A. That form is
-    smooth through q = 1, and keeps its digits where both q-logarithms approach -1/s.
-    """
-
-    def __init__(self, shorter: float, longer: float) -> None:
-        self._width = sample_entropy(shorter, longer)
-        self._top = math.log(shorter)
-
-    def __call__(self, q: float) -> float:
-        power, z = (1 - q) * self._top, (1 - q) * self._width
-        if abs(power) > _LARGEST_POWER:
-            raise ValueError(f"q entropy at q={q!r} is beyond float64; use a smaller m or q.")
-        return math.exp(power) * self._width * (-math.expm1(-z) / z if z else 1.0)
-
-    def slope(self, q: float) -> float:
-        """Differentiate in q, which multiplies the integral by the mean of -t under it."""
-        z = (1 - q) * self._width
-        depth = 1 / z - 1 / math.expm1(z) if abs(z) > 1e-4 else 1 / 2 - z / 12
-        return self(q) * (self._width * depth - self._top)
+def _curve(shorter: float, longer: float, qs: Sequence[float]) -> Curve:
+    """Describe SampEn_q for two match probabilities, to be evaluated at or between `qs`."""
+    width, q = sample_entropy(shorter, longer), max(qs, key=lambda q: abs(1 - q))
+    if abs((1 - q) * math.log(longer)) > _LARGEST_POWER:
+        raise ValueError(f"q entropy at q={q!r} is beyond float64; use a smaller m or q.")
+    return math.log(shorter), width
 
 
-class _QMeasure:
+class _QMeasure(Measure):
     """The steps from a series to its q sample entropy."""
 
     def __init__(self, m: int, r: float) -> None:
@@ -62,7 +45,7 @@ class _QMeasure:
     def _rank(self, signal: Signal, scale: int) -> tuple[Ranking, bool]:
         """Rank the version at a scale, and tell whether it is flat."""
         (version,) = versions(signal, scale, "mean", self.m + MIN_TEMPLATES)
-        ranking = rank(version, tolerance_of(signal, version, self.r, "fixed"))
+        ranking = rank(version, self.r * signal.sd)
         return ranking, version[ranking.order[0]] == version[ranking.order[-1]]
 
     def _probabilities(self, ranking: Ranking) -> tuple[float, float]:
@@ -78,9 +61,10 @@ class QSampleEntropy(_QMeasure):
         super().__init__(m, r)
         self.q, self.names = q, [f"q={value}" for value in q]
 
-    def __call__(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
+    def at_scale(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
         ranking, _ = self._rank(signals[0], scale)
-        return list(map(_SampEnQ(*self._probabilities(ranking)), self.q))
+        curve = _curve(*self._probabilities(ranking), self.q)
+        return [q_entropy(curve, q) for q in self.q]
 
 
 class _SurrogateMeasure(_QMeasure):
@@ -94,20 +78,18 @@ class _SurrogateMeasure(_QMeasure):
         self.n_surrogates = check_integer("n_surrogates", n_surrogates, 1, MAX_SURROGATES)
         self.seed = draw_seed(random_state)
 
-    def _curves(self, ranking: Ranking, scale: int) -> tuple[_SampEnQ, _SampEnQ]:
+    def _curves(self, ranking: Ranking, scale: int, qs: Sequence[float]) -> tuple[Curve, Curve]:
         """Return the series' curve and the surrogates'; SDiff_q is their difference."""
-        own, size = _SampEnQ(*self._probabilities(ranking)), len(ranking.table)
+        own, size = _curve(*self._probabilities(ranking), qs), len(ranking.table)
         if self.surrogates == "expected":
             p = ranking.close_pairs / ranking.pairs_among(size)
-            return own, _SampEnQ(p**self.m, p ** (self.m + 1))
-        # NumPy promises that raw PCG64 streams never change; it does not for its shuffles.
+            return own, _curve(p**self.m, p ** (self.m + 1), qs)
         stream = np.random.PCG64([self.seed, scale])
         probabilities = [
-            self._probabilities(shuffled(ranking, stream.random_raw(size)))
-            for _ in range(self.n_surrogates)
+            self._probabilities(shuffled(ranking, stream)) for _ in range(self.n_surrogates)
         ]
-        means = (math.fsum(column) / len(column) for column in zip(*probabilities, strict=True))
-        return own, _SampEnQ(*means)
+        shorter, longer = (math.fsum(each) / len(each) for each in zip(*probabilities, strict=True))
+        return own, _curve(shorter, longer, qs)
 
 
 class SDiffQ(_SurrogateMeasure):
@@ -125,18 +107,13 @@ class SDiffQ(_SurrogateMeasure):
         super().__init__(m, r, surrogates, n_surrogates, random_state)
         self.q, self.names = q, [f"q={value}" for value in q]
 
-    def __call__(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
-        own, surrogates = self._curves(self._rank(signals[0], scale)[0], scale)
-        return [own(q) - surrogates(q) for q in self.q]
+    def at_scale(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
+        own, surrogates = self._curves(self._rank(signals[0], scale)[0], scale, self.q)
+        return [sdiff(own, surrogates, q, 0) for q in self.q]
 
 
 class QAttributes(_SurrogateMeasure):
-    """The height and position of the peak of SDiff_q, and the zero above it.
-
-    SDiff_q integrates exp(s t) against the difference of two intervals of t <= 0, a weight
-    that changes sign at most once. So the curve and its slope each have at most one zero,
-    and their signs at the ends of a range tell whether it lies inside.
-    """
+    """The height and position of the peak of SDiff_q, and the zero above it."""
 
     def __init__(
         self,
@@ -152,26 +129,21 @@ class QAttributes(_SurrogateMeasure):
         self.q_range = check_interval("q_range", q_range, MAX_Q)
         self.names = check_choices("attributes", attributes, ATTRIBUTES)
 
-    def __call__(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
+    def at_scale(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
         ranking, is_flat = self._rank(signals[0], scale)
         if is_flat:
             raise UndefinedError(Cause.FLAT)
-        own, surrogates = self._curves(ranking, scale)
-
-        def sdiff(q: float) -> float:
-            return own(q) - surrogates(q)
-
-        def slope(q: float) -> float:
-            return own.slope(q) - surrogates.slope(q)
-
+        own, surrogates = self._curves(ranking, scale, self.q_range)
         low, high = self.q_range
-        if not slope(low) > 0 > slope(high):
+        q_max = find_fall(own, surrogates, low, high, 1)
+        if math.isnan(q_max):
             raise UndefinedError(Cause.NO_PEAK)
-        q_max = brentq(slope, low, high, xtol=_Q_PRECISION)
-        found = {"sdiff_max": sdiff(q_max), "q_max": q_max}
-        if found["sdiff_max"] > 0 >= sdiff(high):
-            found["q_zero"] = brentq(sdiff, q_max, high, xtol=_Q_PRECISION)
-        values = [found.get(name, math.nan) for name in self.names]
-        if not found.keys() >= set(self.names):
+        found = {
+            "sdiff_max": sdiff(own, surrogates, q_max, 0),
+            "q_max": q_max,
+            "q_zero": find_fall(own, surrogates, q_max, high, 0),
+        }
+        values = [found[name] for name in self.names]
+        if any(map(math.isnan, values)):
             raise UndefinedError(Cause.NO_ZERO, values)
         return values

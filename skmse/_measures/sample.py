@@ -8,15 +8,18 @@ import numpy as np
 
 from skmse._arrays import Floats
 from skmse._checks import check_choice, check_integer, check_number
-from skmse._kernels.matches import count_matches, rank, rank_cross
+from skmse._kernels.matches import count_at_scales, count_matches, rank, rank_cross
 from skmse._kernels.moments import mean_and_sd
 from skmse._limits import MAX_DELAY, MAX_M
-from skmse._measures.base import Cause, UndefinedError
+from skmse._measures.base import Cause, Measure, Outcome, UndefinedError, attempt
 from skmse._measures.coarse_graining import METHODS, spacing, versions
 from skmse._measures.signal import Signal
 
 # Two templates make one pair, which can give only zero or nothing.
 MIN_TEMPLATES = 3
+
+# Up to this length the blocks are never much slower than the grid.
+_LONGEST_IN_BATCH = 20_000
 
 # 0.3 - 0.1 exceeds 0.2 in floating point, but 300 - 100 does not exceed 200.
 _ABSOLUTE_SLACK = 1 + 1e-9
@@ -29,23 +32,18 @@ def sample_entropy(shorter: float, longer: float) -> float:
     return math.log(shorter / longer)
 
 
-def tolerance_of(signal: Signal, version: Floats, r: float, kind: str) -> float:
-    """Return the largest difference at which two samples of a version match."""
-    if kind == "fixed":
-        distance = r * signal.sd
-    elif kind == "varying":
-        distance = r * mean_and_sd(version)[1]
-    else:
-        with np.errstate(over="ignore", under="ignore"):
-            distance = float(np.ldexp(r * _ABSOLUTE_SLACK, -signal.exponent))
-        if signal.exponent > 0 and distance < sys.float_info.min:
-            raise ValueError(
-                f"r={r!r} is too small for float64 beside samples near 2**{signal.exponent}."
-            )
-    return min(distance, sys.float_info.max)
+def _in_units_of(signal: Signal, r: float) -> float:
+    """Rescale an absolute tolerance as the signal's values were."""
+    with np.errstate(over="ignore", under="ignore"):
+        distance = float(np.ldexp(r * _ABSOLUTE_SLACK, -signal.exponent))
+    if signal.exponent > 0 and distance < sys.float_info.min:
+        raise ValueError(
+            f"r={r!r} is too small for float64 beside samples near 2**{signal.exponent}."
+        )
+    return distance
 
 
-class _TemplateMatching:
+class _TemplateMatching(Measure):
     """The parameters and the combining of versions that both entropies share."""
 
     tolerances: tuple[str, ...]
@@ -58,12 +56,15 @@ class _TemplateMatching:
         self.tolerance = check_choice("tolerance", tolerance, self.tolerances)
         self.method = check_choice("coarse_graining", coarse_graining, self.methods)
 
-    def _combine(self, counts: list[tuple[int, int]]) -> float:
+    def _min_length(self, step: int) -> int:
+        return self.m * self.delay * step + MIN_TEMPLATES + step - 1
+
+    def _combine(self, counts: list[tuple[int, int]]) -> Sequence[float]:
         if len(counts) == 1:
-            return sample_entropy(*counts[0])
+            return (sample_entropy(*counts[0]),)
         if self.method == "refined_composite":
-            return sample_entropy(*map(sum, zip(*counts, strict=True)))
-        return math.fsum(sample_entropy(*pair) for pair in counts) / len(counts)
+            return (sample_entropy(*map(sum, zip(*counts, strict=True))),)
+        return (math.fsum(sample_entropy(*pair) for pair in counts) / len(counts),)
 
 
 class SampleEntropy(_TemplateMatching):
@@ -73,17 +74,38 @@ class SampleEntropy(_TemplateMatching):
     tolerances = ("fixed", "varying", "absolute")
     methods = METHODS
 
-    def __call__(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
-        signal = signals[0]
+    def at_scale(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
         step = spacing(scale, self.method)
-        delay = self.delay * step
+        r, varying = self._tolerance(signals[0])
         counts = []
-        for version in versions(
-            signal, scale, self.method, self.m * delay + MIN_TEMPLATES + step - 1
-        ):
-            ranking = rank(version, tolerance_of(signal, version, self.r, self.tolerance))
-            counts.append(count_matches(ranking, self.m, delay, step))
-        return (self._combine(counts),)
+        for version in versions(signals[0], scale, self.method, self._min_length(step)):
+            ranking = rank(version, r * mean_and_sd(version)[1] if varying else r)
+            counts.append(count_matches(ranking, self.m, self.delay * step, min_gap=step))
+        return self._combine(counts)
+
+    def profile(self, signals: Sequence[Signal], scales: Sequence[int]) -> list[Outcome]:
+        """Count the short versions of block means in one call, and the rest scale by scale."""
+        signal, shortest = signals[0], self._min_length(1)
+        n = len(signal.values)
+        batch = [scale for scale in scales if shortest <= n // scale <= _LONGEST_IN_BATCH]
+        if self.method != "mean" or not batch:
+            return super().profile(signals, scales)
+        r, varying = self._tolerance(signal)
+        counts = count_at_scales(
+            signal.values, np.array(batch), signal.rounding, r, varying, self.m, self.delay
+        )
+        first = scales.index(batch[0])
+        return [
+            *super().profile(signals, scales[:first]),
+            *[attempt(self._combine, [pair]) for pair in counts.tolist()],
+            *super().profile(signals, scales[first + len(batch) :]),
+        ]
+
+    def _tolerance(self, signal: Signal) -> tuple[float, bool]:
+        """Return the tolerance, and whether it is still to be multiplied by a version's SD."""
+        if self.tolerance == "absolute":
+            return _in_units_of(signal, self.r), False
+        return (self.r, True) if self.tolerance == "varying" else (self.r * signal.sd, False)
 
 
 class CrossSampleEntropy(_TemplateMatching):
@@ -93,17 +115,17 @@ class CrossSampleEntropy(_TemplateMatching):
     tolerances = ("varying", "fixed")
     methods = tuple(method for method in METHODS if method != "moving_average")
 
-    def __call__(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
+    def at_scale(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
         first, second = (self._standardised(signal, scale) for signal in signals)
         counts = [
             count_matches(rank_cross(u, v, self.r), self.m, self.delay)
             for u, v in zip(first, second, strict=True)
         ]
-        return (self._combine(counts),)
+        return self._combine(counts)
 
     def _standardised(self, signal: Signal, scale: int) -> list[Floats]:
         result = []
-        for version in versions(signal, scale, self.method, self.m * self.delay + MIN_TEMPLATES):
+        for version in versions(signal, scale, self.method, self._min_length(1)):
             varying = self.tolerance == "varying"
             mean, sd = mean_and_sd(version) if varying else (signal.mean, signal.sd)
             if sd == 0:

@@ -46,7 +46,7 @@ class SDiffQAttributes(MultiscaleTransformer):
     >>> from skmse import SDiffQAttributes
     >>> from skmse.datasets import make_noise
     >>> SDiffQAttributes(1).transform([make_noise(5000, "pink", random_state=0)]).round(3)
-    array([[0.017, 0.491, 0.666]])
+    array([[0.017, 0.49 , 0.666]])
     """
 
     def __init__(

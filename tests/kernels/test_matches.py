@@ -10,14 +10,16 @@ from tests.helpers import pink
 
 
 def count_on_each_path(u, v, r, m, delay, min_gap=1):
-    """Return the counts, having seen that the blocks and the grid agree on them."""
+    """Return the counts, having seen that the blocks, the grid and the short path agree."""
     ranking = rank(u, r) if v is None else rank_cross(u, v, r)
     results = []
-    for threshold in (np.inf, -np.inf):
+    for by_grid, short in [(False, False), (True, False), (False, True)]:
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(matches, "_GRID_FROM_MATCHES", threshold)
+            if not short:
+                patch.setattr(matches, "is_short", lambda *_: False)
+            patch.setattr(matches, "prefers_grid", lambda *_, answer=by_grid: answer)
             results.append(count_matches(ranking, m, delay, min_gap))
-    assert results[0] == results[1]
+    assert results[0] == results[1] == results[2]
     return results[0]
 
 
@@ -64,7 +66,7 @@ def test_long_equals_naive(kind, n, m, delay, r, cross, seed):
     assert count_on_each_path(u, v, r, m, delay) == naive.count(u, v, r, m, delay)
 
 
-@pytest.mark.parametrize("edge", [8, 32, 64, 512, 1024, 2048])
+@pytest.mark.parametrize("edge", [8, 32, 64, 512, 962, 1024, 1899, 2048])
 @pytest.mark.parametrize("cross", [False, True])
 def test_lengths_around_word_block_and_slab(edge, cross):
     for n, m in zip(range(edge - 1, edge + 3), [2, 2, 1, 3], strict=True):
@@ -97,14 +99,14 @@ def test_long_series_at_every_slab_width(slab_bits, monkeypatch):
 
 
 def test_shuffled_ranking_counts_the_shuffled_series():
-    x, words = series("tenths", 300, 0), np.random.PCG64(0).random_raw(300)
-    y = naive.shuffle(x, words)
-    assert count_matches(shuffled(rank(x, 0.2), words), 2, 1) == naive.count(y, None, 0.2, 2, 1)
+    x = series("tenths", 301, 0)
+    y, ranking = naive.shuffle(x, np.random.PCG64(0)), shuffled(rank(x, 0.2), np.random.PCG64(0))
+    assert count_matches(ranking, 2, 1) == naive.count(y, None, 0.2, 2, 1)
 
 
 def test_every_permutation_is_about_equally_likely():
     ranking, stream = rank(np.arange(3.0), 0.1), np.random.PCG64(0)
-    orders = [shuffled(ranking, stream.random_raw(3)).order for _ in range(3000)]
+    orders = [shuffled(ranking, stream).order for _ in range(3000)]
     counts = np.unique(orders, axis=0, return_counts=True)[1]
     assert len(counts) == 6
     assert counts == pytest.approx(500, abs=70)
