@@ -15,6 +15,8 @@ from skmse._limits import MAX_SAMPLES, MAX_SAMPLES_TIMES_M
 from skmse._measures.base import Measure, UndefinedError
 from skmse._measures.signal import has_outliers, prepare
 
+_RECORDINGS_FOR_PROCESSES = 5000  # which take seconds to start
+
 
 class _Profile(NamedTuple):
     """What a worker sends back. Warnings raised there would never reach the caller."""
@@ -53,7 +55,11 @@ def evaluate(
     outlying = []
 
     lengths = {row: len(recording[0]) for row, recording in enumerate(recordings) if recording}
-    workers = Workers(n_jobs, sum(lengths.values()), len(lengths))
+    workers = Workers(
+        n_jobs,
+        holds_gil=sum(lengths.values()) < measure.shortest_for_threads * len(lengths),
+        repays_processes=len(lengths) >= _RECORDINGS_FOR_PROCESSES,
+    )
     tasks = plan(lengths, scales, workers.count)
     # The recordings travel inside a plain list. joblib would scatter a bare array to one
     # Dask worker, and it would be lost for good with that worker.

@@ -11,9 +11,6 @@ from skmse._checks import is_integer
 
 _Result = TypeVar("_Result")
 
-# In samples: a short recording, and the batch that repays the start of processes.
-_SHORT = 4_000
-_WORTH_PROCESSES = 30_000_000
 _WAVE_PER_WORKER = 4
 
 
@@ -26,12 +23,13 @@ def check_n_jobs(n_jobs: Any) -> None:
 class Workers:
     """joblib's workers, which are threads unless the user or the work asks for others."""
 
-    def __init__(self, n_jobs: int | None, n_samples: int, n_recordings: int) -> None:
+    def __init__(self, n_jobs: int | None, holds_gil: bool, repays_processes: bool) -> None:
         if n_jobs is None:  # a preference for threads would hide parallel_config(n_jobs=...)
             n_jobs = get_active_backend()[1]
-        # Short recordings spend too much of their time in Python for threads to share them.
-        needs_processes = _WORTH_PROCESSES < n_samples < _SHORT * n_recordings
-        options = {"prefer": "processes" if needs_processes else "threads", "batch_size": 1}
+        prefer = "processes" if holds_gil and repays_processes else "threads"
+        if holds_gil and getattr(get_active_backend(prefer)[0], "uses_threads", False):
+            n_jobs = 1  # threads that queue for the GIL are slower than one
+        options = {"prefer": prefer, "batch_size": 1}
         try:
             self._parallel = Parallel(n_jobs, return_as="generator", **options)
         except ValueError:  # the backend returns lists only

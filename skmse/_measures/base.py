@@ -43,6 +43,8 @@ class Measure(ABC):
     m: int
     names: Sequence[str]
     """One for each value at a scale; the columns begin with these."""
+    shortest_for_threads = 5000
+    """Shorter series spend so much of their time in Python that threads slow them down."""
 
     @abstractmethod
     def at_scale(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:

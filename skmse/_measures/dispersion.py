@@ -24,6 +24,7 @@ class DispersionEntropy(Measure):
     """Shannon entropy of the patterns of m classes."""
 
     names = ("mde",)
+    shortest_for_threads = 20_000
 
     def __init__(
         self, m: int, c: int, delay: int, mapping: str, normalize: bool, coarse_graining: str

@@ -73,12 +73,16 @@ class SampleEntropy(_TemplateMatching):
     names = ("mse",)
     tolerances = ("fixed", "varying", "absolute")
     methods = METHODS
+    shortest_for_threads = 1000
 
     def at_scale(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
         step = spacing(scale, self.method)
         r, varying = self._tolerance(signals[0])
+        parts = versions(signals[0], scale, self.method, self._min_length(step))
+        if signals[0].sd == 0:
+            return (0.0,)
         counts = []
-        for version in versions(signals[0], scale, self.method, self._min_length(step)):
+        for version in parts:
             ranking = rank(version, r * mean_and_sd(version)[1] if varying else r)
             counts.append(count_matches(ranking, self.m, self.delay * step, min_gap=step))
         return self._combine(counts)
