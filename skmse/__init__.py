@@ -14,6 +14,7 @@ from skmse._transformers.cross import CrossMSE
 from skmse._transformers.dispersion import MultiscaleDispersionEntropy
 from skmse._transformers.sample import MultiscaleSampleEntropy
 from skmse._transformers.sdiff_q import SDiffQAttributes
+from skmse._transformers.time_domain import TimeDomainFeatures
 from skmse._warnings import OutlierWarning, UndefinedEntropyWarning
 
 __version__ = "0.1.0"
@@ -25,6 +26,7 @@ __all__ = [
     "OutlierWarning",
     "RefinedConditionalEntropy",
     "SDiffQAttributes",
+    "TimeDomainFeatures",
     "UndefinedEntropyWarning",
     "coarse_grain",
     "conditional_entropy",

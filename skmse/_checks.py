@@ -35,11 +35,12 @@ def check_integer(name: str, value: Any, low: int, high: float = math.inf) -> in
     return int(value)
 
 
-def check_number(name: str, value: Any, above: float = 0, at_most: float = math.inf) -> float:
-    """Require a finite number in the range that is open below."""
-    if not is_number(value) or not above < value <= at_most or value == math.inf:
-        limit = "" if at_most == math.inf else f" and at most {at_most:g}"
-        raise ValueError(f"{name} must be a finite number above {above:g}{limit}, got {value!r}.")
+def check_number(name: str, value: Any, above: float = 0, below: float = math.inf) -> float:
+    """Require a finite number strictly between the limits."""
+    if not is_number(value) or not above < value < below:
+        low = f" above {above:g}" if above > -math.inf else ""
+        high = f" and below {below:g}" if below < math.inf else ""
+        raise ValueError(f"{name} must be a finite number{low}{high}, got {value!r}.")
     return float(value)
 
 

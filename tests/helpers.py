@@ -49,3 +49,12 @@ def run_python(*arguments, cwd=None, check=True, **environment):
     )
     assert not check or result.returncode == 0, result.stdout + result.stderr
     return result
+
+
+def write_files(folder, contents):
+    """Write text, or a series one value to a line, under each relative name."""
+    for name, content in contents.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(content if isinstance(content, str) else "\n".join(map(str, content)))
+    return folder

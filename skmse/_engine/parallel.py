@@ -14,10 +14,12 @@ _Result = TypeVar("_Result")
 _WAVE_PER_WORKER = 4
 
 
-def check_n_jobs(n_jobs: Any) -> None:
+def check_n_jobs(n_jobs: Any, name: str = "n_jobs") -> None:
     """Require what joblib takes."""
     if n_jobs is not None and (not is_integer(n_jobs) or n_jobs == 0):
-        raise ValueError(f"n_jobs must be None or an integer other than 0, got {n_jobs!r}.")
+        raise ValueError(
+            f"{name} must be a number of workers, or -1 for all cores, got {n_jobs!r}."
+        )
 
 
 class Workers:

@@ -42,12 +42,20 @@ class Progress:
             left = (now - self._started) * (1 - share) / share
             self._show(f"{int(100 * share)}%, about {_clock(left)} left")
 
+    def say(self, message: str) -> None:
+        """Print a line of its own, above the display."""
+        if self._width:
+            print("\r" + " " * self._width + "\r", end="", file=sys.stderr)
+        print(message, file=sys.stderr, flush=True)
+        if self._in_place:
+            self._width, self._shown = 0, -float("inf")
+
     def _show(self, state: str, last: bool = False) -> None:
         if not self._enabled:
             return
         line = f"{self._title}: {state}"
         if self._in_place:
-            line, self._width = "\r" + line.ljust(self._width), len(line)
+            line, self._width = "\r" + line.ljust(self._width), 0 if last else len(line)
         print(line, end="" if self._in_place and not last else "\n", file=sys.stderr, flush=True)
 
 

@@ -65,6 +65,21 @@ def report_undefined(
         ]
         if places:
             lines.append(f"{words}: {first_few(places, len(rows), '; ')}. {remedy}")
+    _report(lines, on_undefined, is_one_column)
+
+
+def report_too_short(names: Sequence[str], on_undefined: str, is_one_column: bool) -> None:
+    """Say which recordings are too short for a feature that has no scales."""
+    if names and on_undefined != "ignore":
+        listed = first_few([_lower(name) for name in names])
+        _report(
+            [f"Too short, so some values are undefined (NaN): {listed}."],
+            on_undefined,
+            is_one_column,
+        )
+
+
+def _report(lines: list[str], on_undefined: str, is_one_column: bool) -> None:
     if is_one_column:
         lines.append(_ONE_COLUMN)
     if on_undefined == "raise":

@@ -33,8 +33,12 @@ class Collection:
 
     recordings: list[Recording]
     labels: Sequence[Any]
-    is_one_column: bool = False
-    """The input was a matrix of one column: most likely one recording laid the wrong way."""
+    is_matrix: bool
+
+    @property
+    def is_one_column(self) -> bool:
+        """Tell whether the input is most likely one recording laid the wrong way."""
+        return self.is_matrix and len(self.recordings[0][0]) == 1
 
     def name(self, position: int) -> str:
         """Name a recording in a message."""
@@ -72,7 +76,7 @@ class RecordingTransformer(TransformerMixin, BaseEstimator):
             as_pair(item, _name(label)) if paired else (as_series(item, _name(label)),)
             for item, label in zip(items, labels, strict=True)
         ]
-        return Collection(recordings, labels, is_matrix and len(items[0]) == 1)
+        return Collection(recordings, labels, is_matrix)
 
     def _rows(self, X: Any, reset: bool) -> Any:
         shape: tuple[int, ...] = getattr(X, "shape", ())

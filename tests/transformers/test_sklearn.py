@@ -37,7 +37,7 @@ class CrossMSEOfRows(skmse.CrossMSE):
         return collection
 
 
-CHECKED = [cls() for cls in [*UNIVARIATE, CrossMSEOfRows]]
+CHECKED = [cls() for cls in [*UNIVARIATE, CrossMSEOfRows, skmse.TimeDomainFeatures]]
 
 
 @too_short

@@ -1,0 +1,108 @@
+"""What every step from series to series does."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn import get_config
+
+from skmse._checks import check_choice
+from skmse._input.collection import Collection, RecordingTransformer, is_frame
+from skmse._input.series import Recording, find_missing
+
+
+class SeriesTransformer(RecordingTransformer, ABC):
+    """Turn recordings, which are single series or pairs, into recordings."""
+
+    _series_per_recording = (1, 2)
+    _output: str | None = None
+    _columns: tuple[str, ...] = ("series",)
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        # scikit-learn's set_output would spread each series over the columns of a table.
+        super().__init_subclass__(auto_wrap_output_keys=None, **kwargs)
+
+    def _check_parameters(self) -> None:
+        """Raise for a bad parameter."""
+
+    @abstractmethod
+    def _apply(self, collection: Collection) -> list[Recording]:
+        """Return new arrays for every recording."""
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Check the parameters and `X`. Nothing is learnt, so `transform` works without this."""
+        self._columns = _column_names(X, self._checked(X, reset=True))
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Apply the step to each recording.
+
+        Parameters
+        ----------
+        X : collection of recordings
+            Series or pairs, in any form that the entropy transformers take.
+
+        Returns
+        -------
+        Series, DataFrame or list
+            The new recordings. A pandas input keeps its index; any other gives a list.
+        """
+        collection = self._checked(X, reset=False)
+        recordings, names = self._apply(collection), _column_names(X, collection)
+        output = self._output or get_config()["transform_output"]
+        if output == "polars":
+            import polars
+
+            return polars.DataFrame(
+                dict(zip(names, map(list, zip(*recordings, strict=True)), strict=True))
+            )
+        index = X.index if isinstance(X, pd.Series | pd.DataFrame) else None
+        if output == "pandas" or (isinstance(X, pd.DataFrame) and not collection.is_matrix):
+            columns = [
+                pd.Series(list(each), dtype=object) for each in zip(*recordings, strict=True)
+            ]
+            frame = pd.concat(columns, axis=1, keys=names)
+            return frame if index is None else frame.set_axis(index)
+        items = [recording[0] if len(recording) == 1 else recording for recording in recordings]
+        if index is None:
+            return items
+        return pd.Series(items, index, dtype=object, name=X.name if X.ndim == 1 else None)
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Choose "pandas" or "polars" to get a frame whose cells are series, or "default"."""
+        if transform is not None:
+            self._output = check_choice("transform", transform, ("default", "pandas", "polars"))
+        return self
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Name the columns of series, which keep the names that they came with."""
+        self._check_input_features(input_features)
+        is_own = input_features is None or hasattr(self, "n_features_in_")
+        return np.array(self._columns if is_own else input_features, dtype=object)
+
+    def __sklearn_clone__(self) -> Self:
+        clone: Self = super().__sklearn_clone__()
+        return clone.set_output(transform=self._output)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+    def _checked(self, X: Any, reset: bool) -> Collection:
+        self._check_parameters()
+        collection = self._collect(X, reset)
+        for row, recording in enumerate(collection.recordings):
+            find_missing(recording, collection.name(row))
+        return collection
+
+
+def _column_names(X: Any, collection: Collection) -> tuple[str, ...]:
+    width = len(collection.recordings[0])
+    if is_frame(X) and not collection.is_matrix and len(X.columns) == width:
+        return tuple(X.columns)
+    if width == 2:
+        return ("first", "second")
+    name = getattr(X, "name", None)
+    return (name if name and isinstance(name, str) else "series",)
