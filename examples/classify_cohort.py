@@ -1,25 +1,26 @@
 """Classify a cohort from multiscale entropy, beside a mean-and-variance baseline."""
 
 import argparse
+import sys
 import time
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import RepeatedStratifiedKFold, cross_val_score
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import StandardScaler
 
-from skmse import MultiscaleSampleEntropy, SDiffQAttributes
+from skmse import MultiscaleSampleEntropy, SDiffQAttributes, TimeDomainFeatures
 from skmse.datasets import make_cohort
+from skmse.io import read_cohort
+from skmse.preprocessing import ArtifactCorrector
 
 BANDS = {"short": (1, 5), "long": (6, 20)}
 
 
 def main() -> None:
-    """Print the head of the feature table and the cross-validated scores."""
+    """Print the head of the feature table, and the scores with and without correction."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="a subfolder for each group")
     folder = parser.parse_args().folder
@@ -27,29 +28,42 @@ def main() -> None:
     if folder is None:
         X, y = make_cohort(random_state=0)
     else:
-        paths = sorted(folder.glob("*/*"))
-        X = pd.Series({path.name: np.loadtxt(path) for path in paths})
-        y = pd.Series([path.parent.name for path in paths], index=X.index)
-    print(f"{'Simulated cohort' if folder is None else folder}: {y.value_counts().to_dict()}")
+        cohort = read_cohort(folder)
+        X, y = cohort["series"], cohort["group"]
+    sizes = y.value_counts()
+    if y.hasnans or len(sizes) < 2 or sizes.min() < 2:
+        raise ValueError(f"{folder} needs a subfolder for each group, of two or more recordings.")
+    print(f"{folder or 'Simulated cohort'}: {sizes.to_dict()}\n")
 
     entropy = make_union(
-        MultiscaleSampleEntropy(bands=BANDS),
-        SDiffQAttributes(bands=BANDS, attributes="q_max"),
+        MultiscaleSampleEntropy(bands=BANDS, nan_policy="omit"),
+        SDiffQAttributes(bands=BANDS, attributes="q_max", nan_policy="omit"),
         verbose_feature_names_out=False,
-    ).set_output(transform="pandas")
-    tables = {
-        "entropy": entropy.fit_transform(X),
-        "mean and variance": np.c_[X.map(np.mean), X.map(np.var)],
+    )
+    baseline = TimeDomainFeatures(nan_policy="omit")
+    recipes = {
+        "entropy, corrected": make_pipeline(ArtifactCorrector(), entropy),
+        "mean and variance, corrected": make_pipeline(ArtifactCorrector(), baseline),
     }
-    print(tables["entropy"].head().round(3))
+    if folder is not None:
+        recipes |= {"entropy, raw": entropy, "mean and variance, raw": baseline}
+    # These steps learn nothing, so computing them once, outside the folds, leaks nothing.
+    tables = {
+        k: steps.set_output(transform="pandas").fit_transform(X) for k, steps in recipes.items()
+    }
+    print(tables["entropy, corrected"].head().round(3).to_string())
 
-    model = make_pipeline(SimpleImputer(), StandardScaler(), LogisticRegression())
-    folds = RepeatedStratifiedKFold(n_splits=5, n_repeats=5, random_state=0)
+    classifier = make_pipeline(SimpleImputer(), StandardScaler(), LogisticRegression())
+    folds = RepeatedStratifiedKFold(n_splits=min(5, sizes.min()), n_repeats=5, random_state=0)
+    print(f"\nROC AUC, each group against the rest, over {folds.get_n_splits()} folds:")
     for name, table in tables.items():
-        scores = cross_val_score(model, table, y, cv=folds, scoring="roc_auc_ovr")
-        print(f"{name}: AUC {scores.mean():.2f} (SD {scores.std():.2f})")
-    print(f"{time.perf_counter() - started:.1f} s")
+        scores = cross_val_score(classifier, table, y, cv=folds, scoring="roc_auc_ovr")
+        print(f"  {name:<30}{scores.mean():.2f} (SD {scores.std():.2f})")
+    print(f"\nTook {time.perf_counter() - started:.1f} s.")
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except (OSError, ValueError) as error:
+        sys.exit(f"error: {error}")

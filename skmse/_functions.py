@@ -7,19 +7,15 @@ from numpy.typing import ArrayLike
 
 from skmse._arrays import Floats
 from skmse._checks import Seed, check_choice, check_integer
-from skmse._engine.evaluate import evaluate, screen
-from skmse._engine.report import ON_UNDEFINED
-from skmse._input.series import NAN_POLICIES, Recording, as_pair, as_series, find_missing
+from skmse._engine.evaluate import INPUT, evaluate_one
+from skmse._input.series import as_pair, as_series, find_missing
 from skmse._limits import MAX_Q, MAX_SCALE
-from skmse._measures.base import Measure
 from skmse._measures.coarse_graining import METHODS, coarse_grained
 from skmse._measures.conditional import ConditionalEntropy
 from skmse._measures.dispersion import DispersionEntropy
 from skmse._measures.q_entropy import QSampleEntropy, SDiffQ
 from skmse._measures.sample import CrossSampleEntropy, SampleEntropy
 from skmse._measures.signal import in_safe_range
-
-_NAME = "The input"
 
 
 class EntropyDecomposition(NamedTuple):
@@ -52,7 +48,7 @@ def sample_entropy(
     0.6931
     """
     measure = SampleEntropy(m, r, delay, tolerance, "mean")
-    return float(_apply(measure, (as_series(x, _NAME),), nan_policy, on_undefined)[0])
+    return float(evaluate_one(measure, (as_series(x, INPUT),), nan_policy, on_undefined)[0])
 
 
 def cross_sample_entropy(
@@ -75,8 +71,8 @@ def cross_sample_entropy(
     0.0
     """
     measure = CrossSampleEntropy(m, r, delay, "varying", "mean")
-    pair = as_pair((as_series(u, "u"), as_series(v, "v")), _NAME)
-    return float(_apply(measure, pair, nan_policy, on_undefined)[0])
+    pair = as_pair((as_series(u, "u"), as_series(v, "v")), INPUT)
+    return float(evaluate_one(measure, pair, nan_policy, on_undefined)[0])
 
 
 def dispersion_entropy(
@@ -99,7 +95,7 @@ def dispersion_entropy(
     1.735126
     """
     measure = DispersionEntropy(m, c, delay, "fixed", normalize, "mean")
-    return float(_apply(measure, (as_series(x, _NAME),), nan_policy, on_undefined)[0])
+    return float(evaluate_one(measure, (as_series(x, INPUT),), nan_policy, on_undefined)[0])
 
 
 def conditional_entropy(
@@ -124,7 +120,7 @@ def conditional_entropy(
     (0.0, 0.6931)
     """
     measure = ConditionalEntropy(m, n_bins, correction, EntropyDecomposition._fields, "mean")
-    values = _apply(measure, (as_series(x, _NAME),), nan_policy, on_undefined)
+    values = evaluate_one(measure, (as_series(x, INPUT),), nan_policy, on_undefined)
     return EntropyDecomposition(*values.tolist())
 
 
@@ -149,7 +145,7 @@ def q_sample_entropy(
     """
     grid = _check_q(q)
     measure = QSampleEntropy(grid.ravel().tolist(), m, r)
-    return _shaped(_apply(measure, (as_series(x, _NAME),), nan_policy, on_undefined), grid)
+    return _shaped(evaluate_one(measure, (as_series(x, INPUT),), nan_policy, on_undefined), grid)
 
 
 def sdiff_q(
@@ -177,7 +173,7 @@ def sdiff_q(
     """
     grid = _check_q(q)
     measure = SDiffQ(grid.ravel().tolist(), m, r, surrogates, n_surrogates, random_state)
-    return _shaped(_apply(measure, (as_series(x, _NAME),), nan_policy, on_undefined), grid)
+    return _shaped(evaluate_one(measure, (as_series(x, INPUT),), nan_policy, on_undefined), grid)
 
 
 def coarse_grain(x: ArrayLike, scale: int, *, method: str = "mean") -> Floats | list[Floats]:
@@ -207,23 +203,16 @@ def coarse_grain(x: ArrayLike, scale: int, *, method: str = "mean") -> Floats | 
     """
     scale = check_integer("scale", scale, 1, MAX_SCALE)
     method = check_choice("method", method, METHODS)
-    series = as_series(x, _NAME)
-    missing = find_missing((series,), _NAME)
+    series = as_series(x, INPUT)
+    missing = find_missing((series,), INPUT)
     if missing is not None:
         raise ValueError(
-            f"{_NAME} has a missing value (NaN) at position {missing.argmax()}; "
+            f"{INPUT} has a missing value (NaN) at position {missing.argmax()}; "
             "drop or fill it first."
         )
     series, _, exponent = in_safe_range(series)
     versions = [np.ldexp(version, exponent) for version in coarse_grained(series, scale, method)]
     return versions if method in ("two_sided", "composite", "refined_composite") else versions[0]
-
-
-def _apply(measure: Measure, recording: Recording, nan_policy: str, on_undefined: str) -> Floats:
-    check_choice("nan_policy", nan_policy, NAN_POLICIES)
-    check_choice("on_undefined", on_undefined, ON_UNDEFINED)
-    recordings = screen(measure, [recording], lambda _: _NAME, nan_policy)
-    return evaluate(measure, recordings, [1], lambda _: _NAME, on_undefined).ravel()
 
 
 def _check_q(q: Any) -> Floats:

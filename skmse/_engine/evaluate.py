@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skmse._arrays import Floats
+from skmse._checks import check_choice
 from skmse._engine.parallel import Workers
 from skmse._engine.progress import Progress
 from skmse._engine.report import report_outliers, report_undefined
@@ -14,6 +15,9 @@ from skmse._input.series import Recording, apply_nan_policy, check_length
 from skmse._limits import MAX_SAMPLES, MAX_SAMPLES_TIMES_M
 from skmse._measures.base import Measure, UndefinedError
 from skmse._measures.signal import has_outliers, prepare
+
+INPUT = "The input"
+"""What messages call a series that is not part of a collection."""
 
 _RECORDINGS_FOR_PROCESSES = 5000  # which take seconds to start
 
@@ -24,6 +28,12 @@ class _Profile(NamedTuple):
     values: Floats
     causes: list[int]
     has_outliers: bool
+
+
+def check_policies(nan_policy: str, on_undefined: str) -> None:
+    """Require known ways to treat missing samples and undefined values."""
+    check_choice("nan_policy", nan_policy, ("raise", "omit", "propagate"))
+    check_choice("on_undefined", on_undefined, ("warn", "ignore", "raise"))
 
 
 def screen(
@@ -83,6 +93,15 @@ def evaluate(
     report_outliers(sorted(outlying), name)
     report_undefined(values, causes, scales, name, on_undefined, is_one_column)
     return values
+
+
+def evaluate_one(
+    measure: Measure, recording: Recording, nan_policy: str, on_undefined: str, scale: int = 1
+) -> Floats:
+    """Return the values of one recording at one scale."""
+    check_policies(nan_policy, on_undefined)
+    recordings = screen(measure, [recording], lambda _: INPUT, nan_policy)
+    return evaluate(measure, recordings, [scale], lambda _: INPUT, on_undefined).ravel()
 
 
 def _profiles(measure: Measure, pieces: list[tuple[Recording, list[int], bool]]) -> list[_Profile]:

@@ -8,8 +8,6 @@ from skmse._measures.base import Cause
 from skmse._measures.signal import OUTLIER_RATIO
 from skmse._warnings import OutlierWarning, UndefinedEntropyWarning, first_few, warn
 
-ON_UNDEFINED = ("warn", "ignore", "raise")
-
 _EXPLANATIONS = {
     Cause.TOO_SHORT: ("Too short", "Use fewer scales or longer recordings."),
     Cause.NO_MATCHES: (

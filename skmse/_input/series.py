@@ -10,8 +10,6 @@ from skmse._limits import MAX_SAMPLES
 
 Recording = tuple[Floats, ...]
 
-NAN_POLICIES = ("raise", "omit", "propagate")
-
 _NUMERIC = {"floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty"}
 
 

@@ -7,12 +7,10 @@ import numpy as np
 from sklearn.utils import Tags
 
 from skmse._arrays import Floats
-from skmse._checks import check_choice, is_integer
-from skmse._engine.evaluate import evaluate, screen
+from skmse._checks import is_integer
+from skmse._engine.evaluate import check_policies, evaluate, screen
 from skmse._engine.parallel import check_n_jobs
-from skmse._engine.report import ON_UNDEFINED
 from skmse._input.collection import RecordingTransformer
-from skmse._input.series import NAN_POLICIES
 from skmse._measures.base import Measure
 from skmse._transformers.columns import Bands, Columns, Pools, Scales
 
@@ -133,8 +131,7 @@ class MultiscaleTransformer(RecordingTransformer, ABC):
         return tags
 
     def _checked(self) -> tuple[Measure, Columns]:
-        check_choice("nan_policy", self.nan_policy, NAN_POLICIES)
-        check_choice("on_undefined", self.on_undefined, ON_UNDEFINED)
+        check_policies(self.nan_policy, self.on_undefined)
         check_n_jobs(self.n_jobs)
         is_level = is_integer(self.verbose) and self.verbose >= 0
         if not is_level and not isinstance(self.verbose, bool | np.bool_):

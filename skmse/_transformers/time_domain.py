@@ -9,10 +9,11 @@ import numpy as np
 from sklearn.utils import Tags
 
 from skmse._arrays import Floats
-from skmse._checks import check_choice, check_choices
-from skmse._engine.report import ON_UNDEFINED, report_too_short
+from skmse._checks import check_choices
+from skmse._engine.evaluate import check_policies
+from skmse._engine.report import report_too_short
 from skmse._input.collection import Collection, RecordingTransformer
-from skmse._input.series import NAN_POLICIES, Recording, apply_nan_policy
+from skmse._input.series import Recording, apply_nan_policy
 from skmse._measures.signal import in_safe_range
 
 # Each formula, the power of the series' unit that it carries, and the samples that it needs.
@@ -87,8 +88,7 @@ class TimeDomainFeatures(RecordingTransformer):
         return tags
 
     def _checked(self) -> tuple[str, ...]:
-        check_choice("nan_policy", self.nan_policy, NAN_POLICIES)
-        check_choice("on_undefined", self.on_undefined, ON_UNDEFINED)
+        check_policies(self.nan_policy, self.on_undefined)
         return check_choices("measures", self.measures, tuple(_FORMULAS))
 
     def _screen(self, collection: Collection) -> list[Recording | None]:

@@ -5,8 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
-from skmse.io._columns import is_rr, is_wanted
+from skmse.io._columns import find_time, is_rr, is_wanted
 from skmse.io._numbers import SPREADSHEET_ERROR, is_missing, is_numeral
 from skmse.io._options import Options
 
@@ -33,6 +34,8 @@ class Layout:
     numeric: list[int]
     title: list[str]
     """The lines above the rows."""
+    has_key: bool
+    """Every beat has a number, a time or a label, so a row without one is no beat."""
     hint: str = ""
     """What else to try, if the user has to be asked for a column."""
 
@@ -80,7 +83,13 @@ def sniff(text: str, options: Options) -> Layout:
     hint = ""
     if sep == "," and not any(names):
         hint = " If the commas mark decimals, pass decimal=','."
-    return Layout(sep, first, names, used, numeric, lines[:first], hint)
+    counter = [int(cell) for cell in filled[0] if cell.isdecimal() and len(cell) < 19]
+    has_key = len(used) > 1 and (
+        find_time(names) is not None
+        or any(k not in numeric and len(filled[k]) == len(body) for k in used)
+        or (len(counter) > 2 and all(b == a + 1 for a, b in pairwise(counter)))
+    )
+    return Layout(sep, first, names, used, numeric, lines[:first], has_key, hint)
 
 
 def _has_numbers(line: str) -> bool:
@@ -164,7 +173,8 @@ def _has_value(row: Sequence[str], numeric: Sequence[int]) -> bool:
 
 
 def _is_rule(row: Sequence[str]) -> bool:
-    return bool(row) and re.fullmatch(r"[-=_]{3,}", row[0]) is not None
+    """Tell an underline, or a row of units that are all dashes."""
+    return bool(row) and all(re.fullmatch(r"[-=_]+", cell) for cell in row)
 
 
 def _first_row(rows: Sequence[list[str]], numeric: Sequence[int]) -> int:

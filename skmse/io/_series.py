@@ -47,8 +47,9 @@ def read_series(
     skip_rows : int, default=0
         Lines to ignore at the top. Titles and headers are recognised without this.
     blank_lines : {"skip", "missing"}, default=None
-        By default a blank line is skipped and a row of empty cells is a missing beat.
-        This makes both the one or the other.
+        What blank lines and rows of nothing but empty cells are. By default the first are
+        skipped, and the second are missing beats unless all other rows have a number, a
+        time or a label.
     sheet : str or int, default=None
         The sheet of a workbook in which several hold numbers.
     peaks : bool, default=None

@@ -50,8 +50,11 @@ def read_cells(
     except pd.errors.ParserError:
         cells = pd.DataFrame()
     if len(cells) != n_lines:
+        odd = re.search(r'(?m)^[^"\n]*(?:"[^"\n]*"[^"\n]*)*"[^"\n]*$', body)
+        line = layout.first_line + 1 + body.count("\n", 0, odd.start() if odd else 0)
         raise ValueError(
-            "A quotation mark is not closed on its line. Remove it, or the line break."
+            f"A quotation mark is not closed on its line, from line {line:,} on. Remove it, or "
+            "the line break."
         )
     cells.index = pd.RangeIndex(layout.first_line + 1, layout.first_line + 1 + n_lines)
 
@@ -76,9 +79,11 @@ def _marked_body(text: str, layout: Layout) -> str:
 def _without_empty_rows(
     cells: pd.DataFrame, layout: Layout, blank_lines: str | None, notes: list[str]
 ) -> pd.DataFrame:
-    """Drop blank lines, and keep a row of empty cells as a missing beat unless it ends the file."""
+    """Drop blank lines. A row of empty cells is a missing beat, unless it is a spacer."""
     is_blank, has_no_cells = cells[0] == _BLANK, cells[0] == _NO_CELLS
     is_filled = ~(is_blank | has_no_cells)
+    if layout.has_key:
+        is_blank |= has_no_cells
     at_end = ~is_filled[::-1].cummax()[::-1]
     if blank_lines is None:
         inner = is_blank & ~at_end & is_filled.cummax()
@@ -112,7 +117,7 @@ def _without_footer(cells: pd.DataFrame, layout: Layout, notes: list[str]) -> pd
 
 def _is_remark(row: list[str]) -> bool:
     return (
-        re.match(r"\W*[^\W\d]{3}", row[0]) is not None
+        re.match(r"\W*[^\W\d]{3}|\D+$", row[0]) is not None
         and not is_missing(row[0])
         and not any(map(is_numeral, row[1:]))
         and not re.fullmatch(r"\W*inf(inity)?\W*", row[0], re.I)

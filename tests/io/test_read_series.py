@@ -40,6 +40,9 @@ def read(tmp_path):
         ("Subject 12\n08 August 2017 18:51:01\n\n812\n790\n1006\n", MS),
         ("12\nRR\n812\n790\n1006\n", MS),
         ("RR\n[ms]\n---\n812\n790\n1006\n", MS),
+        ("RR\n-\n812\n790\n1006\n", MS),
+        ("n;rr\n1;812\n;\n2;790\n3;1006\n", MS),
+        ("rr,label\n812,N\n,\n790,N\n1006,V\n", MS),
         ("interval\n812,\n790,\n1006,\n", MS),
         ("0,812\n0,79\n1,006\n", S),
         ("RR\n812,5\n790\n1006,25\n", [812.5, 790, 1006.25]),
@@ -160,7 +163,7 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(
         ("n,rr\n1,0.8\n2,0,8\n3,0.8\n", "Line 3 has more cells"),
         ("n,rr\n1,0,812\n2,0,79\n", "Line 2 has more cells"),
         ("n rr qt\n1 812 400\n2 400\n3 790 410\n", "Line 3 has too few"),
-        ('n,rr,note\n1,812,"a\n2,790,b"\n3,800,c\n', "quotation mark"),
+        ('n,rr,note\n1,812,"a\n2,790,b"\n3,800,c\n', "quotation mark.*line 2"),
         ("n,rr\n1,812\n2,790\n3,800\nMean,801\n", "Line 5 begins with 'Mean'"),
         ("[Params]\nInterval=5\n[HRData]\n80\n81\n", "heart rates.*Interval=5"),
         (b"\x00\x01\x02\x03" * 9, "not text"),
@@ -183,6 +186,7 @@ def test_refusals_give_the_reason(read, content, message):
         ("duration,offline\n812,false\n790,true\n1006,false\n", "offline", MS),
         ("812\n790\n\n1006\n", "line 3.*blank_lines='missing'", MS),
         ("812\n790\n1006\nEnd of export\n", "line 4.*'End of export'", MS),
+        ("label,rr\nN,812\nN,790\n***\n", "line 4", MS[:2]),
         ("0\n812\n790\n", "skip_rows=1", [0, 812, 790]),
     ],
 )
@@ -242,7 +246,7 @@ def workbook(path, **sheets):
 
 
 def test_workbooks(tmp_path):
-    rows = [["Rat 7"], [], ["n", "RR (s)"], [1, 0.812], [2, None], [3, "0.79"]]
+    rows = [["Rat 7"], [], ["n", "RR (s)"], [1, 0.812], [2, None], [], [3, "0.79"]]
     path = workbook(tmp_path / "a.xlsx", notes=[["none"]], day=rows)
     assert_array_equal(read_series(path), [0.812, NAN, 0.79])
     path = workbook(tmp_path / "b.XLSX", day=rows, night=[[812], [None], [790]])

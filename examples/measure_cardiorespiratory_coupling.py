@@ -1,0 +1,127 @@
+"""MSE of RR intervals and respiration, and their cross entropy, after Platiša et al. (2020).
+
+Each file of a folder has a row for each beat, with RR in seconds and the respiration at that
+beat. The simulated groups differ by construction, and say nothing about heart failure.
+"""
+
+import numpy as np
+import pandas as pd
+import pingouin
+from _study import can_compare, make_parser, panels, read_signals, run, save, show, simulate
+from sklearn.compose import ColumnTransformer
+
+from skmse import CrossMSE, MultiscaleSampleEntropy
+from skmse.datasets import make_noise
+from skmse.plot import plot_bands, plot_profiles
+from skmse.preprocessing import ArtifactCorrector, resample_to_beats
+from skmse.stats import to_long
+
+BANDS = {"short": (1, 4), "middle": (5, 12), "large": (13, 20)}
+MEASURES = ["RR__mse", "respiration__mse", "the pair__xmse"]
+FS = 25
+
+
+def simulated(quick: bool) -> tuple[list[tuple[np.ndarray, np.ndarray]], pd.Series]:
+    """Simulate 20 minutes of RR intervals and of a respiration belt sampled at FS."""
+    kinds = {"control": (0.3, 0.3), "fibrillation": (0.9, 0.4), "sinus": (0.1, 0.9)}
+    rng, recordings = np.random.default_rng(0), []
+    groups = pd.Series(np.repeat(list(kinds), 5 if quick else 14))
+    for white, drift in groups.map(kinds):
+        rr = simulate(1400, 0.85, 0.05, white, rng)
+        n = int(rr.sum() * FS) + FS
+        rate = rng.uniform(0.2, 0.3) + 0.03 * make_noise(n, "pink", random_state=rng)
+        breath = np.sin(2 * np.pi * rate.cumsum() / FS)
+        rr += 0.02 * breath[(rr.cumsum() * FS).astype(int)]
+        recordings.append((rr, breath + drift * make_noise(n, "brown", random_state=rng)))
+    return recordings, groups
+
+
+def sampled_evenly(rr: np.ndarray, at_beats: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Turn respiration at each beat into a signal at FS, like the one from a belt."""
+    return rr, np.interp(np.arange(0, rr.sum() + 1, 1 / FS), rr.cumsum(), at_beats)
+
+
+def features(pairs: pd.DataFrame, **parameters: object) -> pd.DataFrame:
+    """Compute the paper's three measures."""
+    steps = [(signal, MultiscaleSampleEntropy(**parameters), signal) for signal in pairs]
+    columns = ColumnTransformer([*steps, ("the pair", CrossMSE(**parameters), list(pairs))])
+    return columns.set_output(transform="pandas").fit_transform(pairs)
+
+
+def test_groups(by_scale: pd.DataFrame, by_band: pd.DataFrame, groups: pd.Series) -> None:
+    """Run the mixed ANOVA of each measure, and the one-way ANOVA of each band."""
+    for measure, data in to_long(by_scale.assign(group=groups)).groupby("measure", sort=False):
+        data = data.groupby("record").filter(lambda record: record["value"].notna().all())
+        complete = data.groupby("record")["group"].first()
+        print(f"\n{measure}: defined at every scale in {len(complete)} of {len(groups)} recordings")
+        if can_compare(complete):
+            given = {"dv": "value", "within": "scale", "between": "group", "subject": "record"}
+            anova = pingouin.mixed_anova(data, correction=False, **given)
+            show("Mixed ANOVA", anova[["Source", "DF1", "DF2", "F", "p_unc"]])
+            means = data.groupby(["record", "group"], as_index=False)["value"].mean()
+            pairs = pingouin.pairwise_tests(means, "value", between="group", correction=False)
+            show("Pairs of groups, unadjusted", pairs[["A", "B", "T", "p_unc"]])
+
+    rows = {}
+    for feature in by_band:
+        data = pd.DataFrame({"value": by_band[feature], "group": groups}).dropna()
+        if data["group"].nunique() > 1 and data["group"].value_counts().min() > 1:
+            pairs = pingouin.pairwise_tests(data, "value", between="group", correction=False)
+            rows[feature] = {
+                "n": len(data),
+                "groups": pingouin.anova(data, "value", "group").loc[0, "p_unc"],
+                **dict(zip(pairs["A"] + " / " + pairs["B"], pairs["p_unc"], strict=True)),
+            }
+    show("One-way ANOVA of each band, and its pairs: p", pd.DataFrame(rows).T, True)
+
+
+def test_signals(by_scale: pd.DataFrame, groups: pd.Series) -> None:
+    """Compare the profile of RR with that of respiration, within each group."""
+    rows = {}
+    for group, table in by_scale.filter(like="__mse").groupby(groups):
+        if len(table := table.dropna()) > 2:
+            within = ["measure", "scale"]
+            anova = pingouin.rm_anova(to_long(table), "value", within, "record").set_index("Source")
+            rows[group] = {"n": len(table), **anova["p_GG_corr"]}
+    show("RR against respiration, repeated-measures ANOVA: corrected p", pd.DataFrame(rows).T, True)
+
+
+def main() -> None:
+    """Run the study."""
+    parser = make_parser(__doc__, "recordings, a subfolder for each group")
+    parser.add_argument("--respiration", default="resp", help="the respiration column")
+    parser.add_argument(
+        "--coarse-graining",
+        default="mean",
+        help="the paper's is mean; refined_composite leaves far fewer values undefined",
+    )
+    options = parser.parse_args()
+    if options.folder:
+        signals, groups = read_signals(options.folder, {"RR": None, "resp": options.respiration})
+        rr = ArtifactCorrector().transform(signals["RR"])
+        breath = ArtifactCorrector(max_ratio=None).transform(signals["resp"])
+        recordings = list(map(sampled_evenly, rr, breath))
+    else:
+        recordings, groups = simulated(options.quick)
+    source = str(options.folder or "Simulated data")
+    print(f"{source}: {groups.value_counts().to_dict()}")
+
+    resampled = [resample_to_beats(rr, signal, FS) for rr, signal in recordings]
+    pairs = pd.DataFrame(resampled, groups.index, ["RR", "respiration"])
+    by_scale = features(pairs, coarse_graining=options.coarse_graining)
+    by_band = features(
+        pairs, coarse_graining=options.coarse_graining, bands=BANDS, on_undefined="ignore"
+    )
+    if can_compare(groups):
+        test_groups(by_scale, by_band, groups)
+    test_signals(by_scale, groups)
+
+    figure, axes = panels(2, len(MEASURES))
+    for measure, above, below in zip(MEASURES, *axes, strict=True):
+        plot_profiles(by_scale, groups, measure=measure, ax=above)
+        plot_bands(by_band, groups, measure=measure, ax=below)
+    save(figure, options.figures, "coupling", source)
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,6 @@
+"""Figures for papers. They need matplotlib, which the ``plot`` extra brings."""
+
+from skmse.plot._groups import plot_bands, plot_profiles
+from skmse.plot._sdiff_q import plot_sdiff_q
+
+__all__ = ["plot_bands", "plot_profiles", "plot_sdiff_q"]

@@ -1,0 +1,44 @@
+"""The look that all the figures share."""
+
+from typing import TYPE_CHECKING
+
+from skmse._extras import import_extra
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's colour-blind safe colours, bar their yellow, which fades on white.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "os^DvPX<"
+
+_LABELS = {
+    "mse": "Sample entropy",
+    "mde": "Dispersion entropy",
+    "xmse": "Cross sample entropy",
+    "rmsce": "Conditional entropy",
+    "rmsse": "Self entropy",
+    "rmshe": "Shannon entropy",
+    "sdiff_max": r"$\mathrm{SDiff}_{q,\mathrm{max}}$",
+    "q_max": r"$q_\mathrm{max}$",
+    "q_zero": r"$q_\mathrm{zero}$",
+}
+
+
+def axes(ax: "Axes | None") -> "Axes":
+    """Return `ax`, or those of a new figure, without the top and right of the frame."""
+    if ax is None:
+        ax = import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def look(position: int) -> tuple[str, str]:
+    """Return the colour and marker of a group; the marker tells them apart in grey."""
+    return _COLOURS[position % len(_COLOURS)], _MARKERS[position % len(_MARKERS)]
+
+
+def label(measure: str) -> str:
+    """Spell out a measure, with the signal that a prefix names."""
+    signal, _, name = measure.rpartition("__")
+    is_transformer = signal.startswith(("multiscale", "sdiffq", "refinedcond", "crossmse"))
+    return _LABELS.get(name, name) + (f" of {signal}" if signal and not is_transformer else "")

@@ -1,0 +1,120 @@
+"""compare_groups."""
+
+from itertools import combinations
+from typing import Any
+
+import pandas as pd
+
+from skmse._checks import check_choice
+from skmse._tables import as_frame, labels_for, levels_of, numbers_of
+from skmse._warnings import first_few, warn
+from skmse.stats._tests import CORRECTIONS, Result, adjust, run_test
+
+
+def compare_groups(
+    features: Any,
+    groups: Any,
+    subjects: Any = None,
+    test: str = "auto",
+    correction: str | None = "holm-sidak",
+) -> pd.DataFrame:
+    """Test each feature between each pair of groups, two-sided.
+
+    Parameters
+    ----------
+    features : DataFrame or array of shape (n_recordings, n_features)
+        Undefined values are left out, which shows in n. Columns of text are ignored.
+    groups : array-like of shape (n_recordings,), or the name of a column
+        A Series is aligned by index. Groups come sorted, or in the order of their categories.
+    subjects : array-like of shape (n_recordings,), or the name of a column, default=None
+        Pair the groups within subject, as for day and night. Only whole pairs count.
+    test : {"auto", "t", "mann-whitney", "paired-t", "wilcoxon"}, default="auto"
+        "auto" takes Student's t if Shapiro-Wilk gives p >= 0.05 in both groups, and else
+        Mann-Whitney. With `subjects` it takes the paired t or Wilcoxon's signed-rank test,
+        by the normality of the differences, and "t" is paired too.
+    correction : {"holm-sidak", "holm", "bonferroni", "fdr_bh", None}, default="holm-sidak"
+        All rows of the result are one family.
+
+    Returns
+    -------
+    DataFrame
+        A row for each feature and pair, with the columns ``feature``, ``group_a``,
+        ``group_b``, ``n_a``, ``n_b``, ``mean_a``, ``mean_b``, ``se_a``, ``se_b``, ``test``,
+        ``statistic``, ``effect``, ``effect_size``, ``p`` and ``p_adjusted``. The effect is
+        Cohen's d (d_z if paired) or the rank-biserial correlation, positive if a is higher.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from skmse.stats import compare_groups
+    >>> table = pd.DataFrame({"mse_1": [1.0, 1.1, 1.3, 1.6, 1.8, 1.9]})
+    >>> compare_groups(table, list("aaabbb"))[["feature", "test", "effect_size", "p"]].round(3)
+      feature test  effect_size      p
+    0   mse_1    t       -4.146  0.007
+    """
+    paired = subjects is not None
+    own = ("paired-t", "wilcoxon") if paired else ("mann-whitney",)
+    check_choice(f"test, {'with' if paired else 'without'} subjects,", test, ("auto", "t", *own))
+    check_choice("correction", correction, CORRECTIONS)
+    frame, has_index = as_frame(features), isinstance(features, pd.DataFrame | pd.Series)
+    groups = labels_for(frame, groups, "groups", has_index)
+    subjects = labels_for(frame, subjects, "subjects", has_index) if paired else None
+    numbers = numbers_of(frame, groups, subjects)
+    fewest = 3 if test == "auto" else 2  # Shapiro-Wilk needs three
+    pairs = _pairs(numbers, groups, subjects, fewest)
+
+    rows = []
+    for feature in numbers:
+        for (name_a, name_b), (table_a, table_b) in pairs.items():
+            a, b = table_a[feature], table_b[feature]
+            a, b = (
+                (a[b.notna()].dropna(), b[a.notna()].dropna())
+                if paired
+                else (a.dropna(), b.dropna())
+            )
+            is_enough = min(len(a), len(b)) >= fewest
+            result = run_test(a.to_numpy(), b.to_numpy(), test, paired) if is_enough else Result()
+            rows.append(
+                {"feature": feature, "group_a": name_a, "group_b": name_b}
+                | {"n_a": len(a), "n_b": len(b), "mean_a": a.mean(), "mean_b": b.mean()}
+                | {"se_a": a.sem(), "se_b": b.sem(), **result._asdict()}
+            )
+    table = pd.DataFrame(rows)
+    table["p_adjusted"] = adjust(table["p"].to_numpy(), correction)
+    if untested := table.loc[table["p"].isna(), "feature"].unique().tolist():
+        warn(
+            f"No test was made for {first_few(untested)}: a group has fewer than {fewest} "
+            "defined values, or the values do not vary. Their p is NaN."
+        )
+    return table
+
+
+def _pairs(
+    numbers: pd.DataFrame, groups: pd.Series, subjects: pd.Series | None, fewest: int
+) -> dict[tuple[Any, Any], tuple[pd.DataFrame, pd.DataFrame]]:
+    """Split the table for each pair of groups; with subjects, into rows that correspond."""
+    if subjects is not None:
+        numbers = numbers.set_axis(pd.Index(subjects))
+    tables = {name: numbers[(groups == name).to_numpy()] for name in levels_of(groups)}
+    if len(tables) < 2:
+        raise ValueError(f"groups must hold two or more groups, got only {list(tables)}.")
+    for name, table in tables.items():
+        if len(table) < fewest:
+            raise ValueError(
+                f"Group {name!r} has {len(table)} recordings; the test needs at least {fewest}."
+            )
+        if subjects is not None and table.index.has_duplicates:
+            repeated = table.index[table.index.duplicated()].tolist()[0]
+            raise ValueError(
+                f"Subject {repeated!r} has several rows in group {name!r}. Average them first."
+            )
+    pairs = {(a, b): (tables[a], tables[b]) for a, b in combinations(tables, 2)}
+    if subjects is not None:
+        for (a, b), (first, second) in pairs.items():
+            pairs[a, b] = first, second = first.align(second, join="inner", axis=0)
+            if len(first) < fewest:
+                raise ValueError(
+                    f"Groups {a!r} and {b!r} share {len(first)} subjects; a paired test needs at "
+                    f"least {fewest}. For independent groups, leave out subjects."
+                )
+    return pairs

@@ -1,0 +1,61 @@
+"""to_long."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skmse._tables import as_frame, numbers_of
+from skmse._transformers.columns import parse_name
+
+
+def to_long(features: Any) -> pd.DataFrame:
+    """Reshape a feature table to a row for each value, for seaborn, statsmodels or pingouin.
+
+    Parameters
+    ----------
+    features : DataFrame
+        With the transformers' column names, as ``set_output(transform="pandas")`` gives.
+
+    Returns
+    -------
+    DataFrame
+        The columns ``record`` (the index, or a column of that name); any columns of text,
+        such as ``group``; ``measure``; ``scale``, or ``band`` and ``pool``, or all three, as
+        the table has them; and ``value``, with undefined values kept as NaN. A prefix from
+        ``ColumnTransformer`` stays in the measure: ``rr__mse``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from skmse.stats import to_long
+    >>> to_long(pd.DataFrame({"mse_1": [1.5], "mse_2": [1.4]}, index=["rat 1"]))
+      record measure  scale  value
+    0  rat 1     mse      1    1.5
+    1  rat 1     mse      2    1.4
+    """
+    frame = as_frame(features)
+    if "record" in frame:
+        frame = frame.set_index("record")
+    numbers = numbers_of(frame)
+    if not all(isinstance(name, str) for name in numbers):
+        raise ValueError(
+            "features needs its column names: call set_output(transform='pandas') on the "
+            "transformer."
+        )
+    described = pd.DataFrame([parse_name(name) for name in numbers.columns]).dropna(
+        axis=1, how="all"
+    )
+    if "scale" in described and described["scale"].hasnans:
+        described["scale"] = described["scale"].astype("Int64")
+    labels = frame.drop(columns=numbers.columns).reset_index(drop=True)
+    if clashes := [name for name in labels if name in (*described.columns, "value")]:
+        raise ValueError(
+            f"features has a column {clashes[0]!r}, which the result needs. Rename it."
+        )
+    labels.insert(0, "record", frame.index.to_flat_index())
+
+    rows, columns = np.indices(numbers.shape).reshape(2, -1)
+    parts = [labels.iloc[rows], described.iloc[columns]]
+    long = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
+    return long.assign(value=numbers.to_numpy().ravel())

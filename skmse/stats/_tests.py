@@ -1,0 +1,82 @@
+"""The tests of one feature in two groups, and the corrections for making many."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from skmse._arrays import Floats
+
+CORRECTIONS = ("holm-sidak", "holm", "bonferroni", "fdr_bh", None)
+
+_NORMALITY_LEVEL = 0.05
+
+
+class Result(NamedTuple):
+    """A test's outcome. A positive effect means that the first group is higher."""
+
+    test: str | None = None
+    statistic: float = np.nan
+    effect: str | None = None
+    effect_size: float = np.nan
+    p: float = np.nan
+
+
+def run_test(a: Floats, b: Floats, test: str, paired: bool) -> Result:
+    """Test values that have no NaN; the result is empty if they do not vary."""
+    samples = [a - b] if paired else [a, b]
+    if test == "auto":
+        test = "t" if all(map(_looks_normal, samples)) else "wilcoxon" if paired else "mann-whitney"
+    if test in ("t", "paired-t"):
+        if not any(map(np.ptp, samples)):
+            return Result()
+        return _paired_t(a, b) if paired else _student(a, b)
+    if paired:
+        return _wilcoxon(a - b) if (a != b).any() else Result()
+    return _mann_whitney(a, b) if np.ptp(np.r_[a, b]) else Result()
+
+
+def adjust(p: Floats, correction: str | None) -> Floats:
+    """Correct p-values as one family, to which the NaN do not belong."""
+    order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
+    rising, remaining = p[order], np.arange(len(order), 0, -1)
+    if correction == "holm-sidak":
+        with np.errstate(divide="ignore"):
+            rising = np.maximum.accumulate(-np.expm1(remaining * np.log1p(-rising)))
+    elif correction == "holm":
+        rising = np.maximum.accumulate(remaining * rising)
+    elif correction == "bonferroni":
+        rising = len(order) * rising
+    elif correction == "fdr_bh":
+        rising = stats.false_discovery_control(rising)
+    adjusted = p.copy()
+    adjusted[order] = np.minimum(rising, 1)
+    return adjusted
+
+
+def _looks_normal(x: Floats) -> bool:
+    return bool(np.ptp(x) > 0 and stats.shapiro((x - x[0]) / np.ptp(x)).pvalue >= _NORMALITY_LEVEL)
+
+
+def _student(a: Floats, b: Floats) -> Result:
+    t, p = stats.ttest_ind_from_stats(
+        a.mean(), a.std(ddof=1), len(a), b.mean(), b.std(ddof=1), len(b)
+    )
+    return Result("t", t, "cohen-d", t * np.sqrt(1 / len(a) + 1 / len(b)), p)
+
+
+def _paired_t(a: Floats, b: Floats) -> Result:
+    t, p = stats.ttest_rel(a, b)
+    return Result("paired-t", t, "cohen-dz", t / np.sqrt(len(a)), p)
+
+
+def _mann_whitney(a: Floats, b: Floats) -> Result:
+    u, p = stats.mannwhitneyu(a, b)
+    return Result("mann-whitney", u, "rank-biserial", 2 * u / (len(a) * len(b)) - 1, p)
+
+
+def _wilcoxon(differences: Floats) -> Result:
+    w, p = stats.wilcoxon(differences)
+    changed = differences[differences != 0]
+    ranks = stats.rankdata(np.abs(changed))
+    return Result("wilcoxon", w, "rank-biserial", (np.sign(changed) * ranks).sum() / ranks.sum(), p)
