@@ -186,7 +186,8 @@ def other_measures(sources: dict[str, np.ndarray], shrink: int, rounds: int) -> 
         hub_conditional = EntropyHub.MSobject("CondEn", m=3, c=6)
         hub_dispersion = partial(EntropyHub.DispEn, m=2, c=6, Typex="ncdf")
         # EntropyHub takes the SD with ddof=0, which moves the odd sample across a class edge.
-        check_agreement("EntropyHub", skmse.dispersion_entropy(x), hub_dispersion(x)[0], atol=1e-3)
+        dispersion = skmse.dispersion_entropy(source)
+        check_agreement("EntropyHub", dispersion, hub_dispersion(source)[0], atol=1e-3)
         contests = {
             f"Dispersion, {len(x):,}": {
                 "skmse": partial(skmse.MultiscaleDispersionEntropy().transform, [x]),

@@ -1,7 +1,8 @@
 """Compare fixed with varying tolerance, after Castiglioni et al. (2017).
 
 The first part repeats the paper's experiment on simulated noise, and checks its statements.
-The second compares groups at each scale, on several signals for each subject.
+The second compares groups at each scale, on several signals for each subject. Its
+simulated groups differ by construction, and say nothing about sex.
 """
 
 from itertools import product
@@ -78,7 +79,6 @@ def noise_experiment(n_series: int, figures: Path) -> None:
     for tolerance, ax in zip(TOLERANCES, axes, strict=True):
         plot_profiles(mse[tolerance, 2], colours, error="sd", ax=ax)
         ax.set(title=f"{tolerance.capitalize()} tolerance", ylim=(0, 3.4))
-        ax.legend(ncols=3, loc="upper center", frameon=False, fontsize="x-small", title="mean ± SD")
     save(figure, figures, "tolerance_figure_1", title)
 
     figure, (axes,) = panels(1, 3)
@@ -87,6 +87,7 @@ def noise_experiment(n_series: int, figures: Path) -> None:
             sd = mse[tolerance, 2][colours == colour].std()
             ax.plot(SCALES, sd, style, markersize=3, label=tolerance)
         ax.set(title=colour.capitalize(), xlabel="Scale", ylabel="SD of the estimates", ylim=0)
+        ax.spines[["top", "right"]].set_visible(False)
         ax.legend(frameon=False)
     save(figure, figures, "tolerance_figure_2", title)
 
@@ -100,7 +101,7 @@ def noise_experiment(n_series: int, figures: Path) -> None:
     ]
     left.axhline(R, color="0.5", linestyle="--", linewidth=1)
     plot_profiles(pd.DataFrame(tolerances, columns=SCALES).add_prefix("r_"), colours, ax=left)
-    left.set(ylabel="Varying tolerance (dashed: fixed)", ylim=0)
+    left.set(ylabel="Varying tolerance (dashed: fixed)")
     plot_profiles(mse["fixed", 2] - mse["varying", 2], colours, ax=right)
     right.set(ylabel="Fixed minus varying entropy")
     save(figure, figures, "tolerance_figure_9", title)

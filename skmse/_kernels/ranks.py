@@ -6,8 +6,6 @@ becomes a row (LOW, HIGH, RANK) of a table, and the test becomes
 ``LOW[u] <= RANK[v] < HIGH[u]``. All counting after that is exact integer work.
 """
 
-import sys
-
 import numpy as np
 
 from skmse._arrays import Floats, Ranks, Words
@@ -18,12 +16,11 @@ LOW, HIGH, RANK = 0, 1, 2
 
 _WALKERS = 8
 _PADDING = _WALKERS + 1  # infinities after the sorted samples, on which the last walker runs out
-_LARGEST = sys.float_info.max  # an infinite r would match the padding
 
 
 @step
 def _matches_or_lower(v: float, u: float, r: float) -> bool:
-    return v - u <= min(r, _LARGEST)
+    return v < np.inf and v - u <= r  # the padding is above everything, whatever r is
 
 
 @step

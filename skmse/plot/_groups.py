@@ -9,7 +9,7 @@ from scipy import stats
 from skmse._checks import check_choice, check_number
 from skmse._tables import as_frame, labels_for, levels_of, numbers_of
 from skmse._transformers.columns import Feature, parse_name
-from skmse.plot._style import axes, label, look
+from skmse.plot._style import add_legend, axes, label, look
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -127,7 +127,7 @@ def plot_bands(
         )
     first = next(iter(columns.values()))
     ax.set_xticks(centres, [str(feature.band) for feature in columns.values()])
-    ax.set(xlabel="Band of scales", ylabel=f"{label(first.measure)}, {first.pool} over band")
+    ax.set(xlabel=f"Band ({first.pool} over its scales)", ylabel=label(first.measure))
     ax.set_xlim(-0.5, len(columns) - 0.5)
     _finish(ax, centres[starred], error)
     return ax
@@ -194,9 +194,9 @@ def _significant(comparison: pd.DataFrame | None, names: list[str], alpha: float
 
 
 def _finish(ax: "Axes", stars: np.ndarray, error: str | None) -> None:
-    """Put the stars in a row above the data, and the legend where it hides least."""
+    """Put the stars in a row above the data, and make room for the legend above both."""
     low, high = ax.get_ylim()
     if len(stars):
         height = np.full(len(stars), high + 0.01 * (high - low))
         ax.plot(stars, height, linestyle="", marker=(6, 2, 0), markersize=6, color="black")
-    ax.legend(title=_ERRORS[error], frameon=False, fontsize="small", title_fontsize="small")
+    add_legend(ax, _ERRORS[error])

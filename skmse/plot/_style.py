@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from skmse._extras import import_extra
 
 if TYPE_CHECKING:
@@ -30,6 +32,21 @@ def axes(ax: "Axes | None") -> "Axes":
         ax = import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def add_legend(ax: "Axes", title: str) -> None:
+    """Put a legend at the upper right, and raise the top of the axes until it hides nothing."""
+    n_columns = 1 + (len(ax.get_legend_handles_labels()[0]) > 3)
+    sizes = {"fontsize": "small", "title_fontsize": "small"}
+    legend = ax.legend(title=title, loc="upper right", ncols=n_columns, frameon=False, **sizes)
+    (left, right), (low, _) = ax.get_xlim(), ax.get_ylim()
+    box = legend.get_window_extent().transformed(ax.transAxes.inverted())
+    # The ends of the error bars are markers of lines too.
+    x, y = np.concatenate([np.asarray(line.get_xydata()) for line in ax.lines]).T
+    below = y[(x >= left + (box.x0 - 0.05) * (right - left)) & ~np.isnan(y)]
+    if len(below):
+        ax.update_datalim([(right, low + (below.max() - low) / max(box.y0, 0.4))], updatex=False)
+        ax.autoscale_view()
 
 
 def look(position: int) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""Simulated series, for examples and tests. None of it is evidence about physiology."""
+"""make_noise and make_cohort."""
 
 import numpy as np
 import pandas as pd
@@ -6,8 +6,6 @@ import pandas as pd
 from skmse._arrays import Floats
 from skmse._checks import Seed, check_choice, check_flag, check_integer, draw_seed, is_list
 from skmse._limits import MAX_SAMPLES
-
-__all__ = ["make_cohort", "make_noise"]
 
 # The mean share of a subject's variance that is uncorrelated from beat to beat, and its
 # SD between subjects. The groups lie two SDs apart, so the best possible AUC is 0.92.

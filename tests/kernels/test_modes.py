@@ -1,0 +1,38 @@
+"""The kernels' tests again: with bounds checks, for a CPU without vectors, and uncompiled."""
+
+import pytest
+
+from tests.helpers import ROOT, run_python
+
+EVERYTHING = ["tests/kernels/test_matches.py", "tests/kernels/test_sort.py", "tests/measures"]
+SHORT_ENOUGH_FOR_PYTHON = [
+    *EVERYTHING,
+    "-k",
+    "(kernels and not long and not lengths_around) or (against_naive and tied and 2-1 and mean)"
+    " or coarse_grain or (q_attributes and expected and tied) or dispersion_worked",
+]
+
+
+@pytest.mark.parametrize(
+    ("environment", "selection"),
+    [
+        ({"NUMBA_BOUNDSCHECK": "1"}, [*EVERYTHING, "tests/transformers/test_undefined.py"]),
+        ({"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}, EVERYTHING[:2]),
+        ({"NUMBA_DISABLE_JIT": "1"}, SHORT_ENOUGH_FOR_PYTHON),
+    ],
+    ids=["bounds", "generic", "uncompiled"],
+)
+def test_mode(environment, selection, tmp_path):
+    # The cache does not know about bounds checks, so it must not be shared.
+    arguments = ["-m", "pytest", "-q", "-x", "-p", "no:cacheprovider", *selection]
+    result = run_python(*arguments, cwd=ROOT, NUMBA_CACHE_DIR=str(tmp_path), **environment)
+    assert "passed" in result.stdout
+
+
+def test_bounds_checks_reach_the_vector_loads():
+    script = """
+import numba
+from skmse._kernels.bitset import empty_rows, load, total
+numba.njit(lambda: total(load(empty_rows(3), 3)))()
+"""
+    assert "IndexError" in run_python("-c", script, check=False, NUMBA_BOUNDSCHECK="1").stderr

@@ -1,0 +1,93 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import skmse
+from skmse.datasets import make_noise
+from skmse.plot import plot_bands, plot_profiles, plot_sdiff_q
+from skmse.stats import compare_groups
+from tests.helpers import pink
+
+GROUPS = pd.Series(list("ab") * 6)
+VALUES = np.random.default_rng(0).normal(1, 0.1, (12, 3)) + np.outer(GROUPS == "b", [0, 2, 0])
+VALUES[0, 2] = np.nan
+BY_SCALE = pd.DataFrame(VALUES, columns=["mse_1", "mse_2", "mse_5"])
+BY_BAND = pd.DataFrame(VALUES, columns=["q_max_short_sum", "q_max_mid_sum", "q_max_long_sum"])
+
+
+@pytest.fixture
+def ax():
+    yield plt.subplots()[1]
+    plt.close("all")
+
+
+@pytest.mark.parametrize("error", ["se", "sd", "ci"])
+def test_profiles_draw_means_bars_and_stars(ax, error):
+    comparison = compare_groups(BY_SCALE, GROUPS, test="t")
+    drawn = plot_profiles(
+        BY_SCALE.iloc[:, ::-1], GROUPS[::-1], error=error, comparison=comparison, alpha=1e-6, ax=ax
+    )
+    assert drawn is ax
+    a = VALUES[::2]
+    n, sd = np.array([6, 6, 5]), np.nanstd(a, axis=0, ddof=1)
+    half = {"sd": sd, "se": sd / n**0.5, "ci": stats.t.ppf(0.975, n - 1) * sd / n**0.5}[error]
+    line, _, (bars,) = ax.containers[0]
+    assert_allclose(line.get_xydata(), np.c_[[1, 2, 5], np.nanmean(a, axis=0)])
+    assert_allclose([np.ptp(bar[:, 1]) / 2 for bar in bars.get_segments()], half)
+    assert list(ax.lines[-1].get_xdata()) == [2]
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Scale", "Sample entropy")
+    assert [text.get_text() for text in ax.get_legend().texts] == [
+        "a (n = 5\N{EN DASH}6)",
+        "b (n = 6)",
+    ]
+
+
+def test_the_legend_hides_no_data(ax):
+    plot_profiles(
+        pd.DataFrame(VALUES[::2], columns=BY_SCALE.columns), list("aabbcc"), error="sd", ax=ax
+    )
+    ax.figure.canvas.draw()
+    points = ax.transData.transform(np.concatenate([line.get_xydata() for line in ax.lines]))
+    assert ax.get_legend().get_window_extent().count_contains(points) == 0
+
+
+def test_bands_draw_every_recording(ax):
+    plot_bands(
+        BY_BAND, GROUPS, comparison=compare_groups(BY_BAND, GROUPS, test="t"), alpha=1e-6, ax=ax
+    )
+    assert_allclose(ax.lines[0].get_ydata(), VALUES[::2].ravel())
+    assert list(np.round(ax.lines[0].get_xdata())) == [0, 1, 2] * 6
+    assert_allclose(ax.containers[1][0].get_ydata().astype(float), VALUES[1::2].mean(axis=0))
+    assert [tick.get_text() for tick in ax.get_xticklabels()] == ["short", "mid", "long"]
+    assert list(ax.lines[-1].get_xdata()) == [1]
+
+
+def test_choosing_a_measure(ax):
+    both = BY_SCALE.add_prefix("rr__").assign(mde_1=1.0)
+    with pytest.raises(ValueError, match="'rr__mse', 'mde'"):
+        plot_profiles(both, ax=ax)
+    assert plot_profiles(both, measure="mse", error=None).get_ylabel() == "Sample entropy of rr"
+    with pytest.raises(ValueError, match="made with bands"):
+        plot_bands(BY_SCALE, ax=ax)
+    with pytest.raises(ValueError, match="compare_groups"):
+        plot_profiles(BY_SCALE, comparison=compare_groups(BY_BAND, GROUPS), ax=ax)
+
+
+def test_sdiff_q_marks_the_transformers_values_and_frames_the_peak(ax):
+    x = pink(3000)
+    peak, q_max, q_zero = skmse.SDiffQAttributes([3]).transform([x])[0]
+    plot_sdiff_q(x, scale=3, ax=ax)
+    marks = np.concatenate([line.get_xydata() for line in ax.lines[-3:]])
+    assert_allclose(marks, [[q_max, peak], [q_max, 0], [q_zero, 0]])
+    assert ax.lines[1].get_ydata().max() == pytest.approx(peak, rel=1e-4)
+    assert ax.get_xlim()[0] < q_max < q_zero < ax.get_xlim()[1] < 1
+    assert peak < ax.get_ylim()[1] < np.ptp(ax.get_ylim()) < 2 * peak
+
+
+def test_sdiff_q_without_a_peak(ax):
+    with pytest.warns(skmse.UndefinedEntropyWarning, match="No peak"):
+        plot_sdiff_q(make_noise(2000, random_state=0), q_range=(1, 2), ax=ax)
+    assert np.isfinite(ax.lines[1].get_ydata()).all()
