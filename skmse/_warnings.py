@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from types import FrameType
 
-_SHOWN = 3
+SHOWN = 3
 
 
 class UndefinedEntropyWarning(UserWarning):
@@ -25,10 +25,10 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def first_few(items: Sequence[object], total: int | None = None, separator: str = ", ") -> str:
-    """List the first few of `total` items, and say how many more there are."""
-    more = (len(items) if total is None else total) - _SHOWN
-    return separator.join(map(str, items[:_SHOWN])) + (f" and {more:,} more" if more > 0 else "")
+def first_few(items: Sequence[object]) -> str:
+    """List the first few items, and say how many more there are."""
+    more = len(items) - SHOWN
+    return ", ".join(map(str, items[:SHOWN])) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _is_library(frame: FrameType) -> bool:

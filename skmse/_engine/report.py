@@ -6,7 +6,7 @@ import numpy as np
 
 from skmse._measures.base import Cause
 from skmse._measures.signal import OUTLIER_RATIO
-from skmse._warnings import OutlierWarning, UndefinedEntropyWarning, first_few, warn
+from skmse._warnings import SHOWN, OutlierWarning, UndefinedEntropyWarning, first_few, warn
 
 _EXPLANATIONS = {
     Cause.TOO_SHORT: ("Too short", "Use fewer scales or longer recordings."),
@@ -59,10 +59,11 @@ def report_undefined(
         rows = np.flatnonzero(found.any(axis=1)).tolist()
         places = [
             f"{_lower(name(row))} at {_scales(np.array(scales)[found[row]].tolist())}"
-            for row in rows[:3]
+            for row in rows[:SHOWN]
         ]
+        others = f"; and {len(rows) - len(places):,} more recordings" * (len(rows) > len(places))
         if places:
-            lines.append(f"{words}: {first_few(places, len(rows), '; ')}. {remedy}")
+            lines.append(f"{words}: {'; '.join(places)}{others}. {remedy}")
     _report(lines, on_undefined, is_one_column)
 
 

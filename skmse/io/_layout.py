@@ -59,7 +59,7 @@ def sniff(text: str, options: Options) -> Layout:
     plain = [
         "" if re.fullmatch(COMMENT, line) else re.sub(r"\s#[ *].*", "", line) for line in lines
     ]
-    numbered = [k for k, line in enumerate(plain) if _has_numbers(line)]
+    numbered = [k for k, line in enumerate(plain) if _has_numbers(line)] or _labelled_rows(plain)
     if not numbered:
         raise ValueError("It holds no series: no rows of numbers were found.")
     sep = options.sep or _separator(plain, numbered, options)
@@ -81,7 +81,7 @@ def sniff(text: str, options: Options) -> Layout:
     names = _names(lines[:first] if header is None else [lines[header]], sep, width)
     used = [k for k in range(width) if filled[k] or (names[k] and width > 1)]
     hint = ""
-    if sep == "," and not any(names):
+    if sep == "," and is_numeral(plain[numbered[-1]]):
         hint = " If the commas mark decimals, pass decimal=','."
     counter = [int(cell) for cell in filled[0] if cell.isdecimal() and len(cell) < 19]
     has_key = len(used) > 1 and (
@@ -92,11 +92,25 @@ def sniff(text: str, options: Options) -> Layout:
     return Layout(sep, first, names, used, numeric, lines[:first], has_key, hint)
 
 
+def _words(line: str) -> list[str]:
+    return line.replace('"', "").split()
+
+
+def _labelled_rows(lines: Sequence[str]) -> list[int]:
+    """Find rows such as ``812 normal``, which only their likeness tells from prose."""
+    shapes = [tuple(map(is_numeral, _words(line))) for line in lines]
+    shape, count = (
+        Counter(filter(any, shapes)).most_common(1)[0] if any(map(any, shapes)) else ((), 0)
+    )
+    is_table = count >= 3 and 2 * count > sum(map(bool, shapes))
+    return [k for k, each in enumerate(shapes) if is_table and each == shape]
+
+
 def _has_numbers(line: str) -> bool:
     """Tell a row from prose, under any separator."""
     if any(is_numeral(cell.strip(' "')) for cell in re.split(r"[\t;,|]", line)):
         return True
-    words = line.split()
+    words = _words(line)
     return any(map(is_numeral, words)) and all(
         len(word) < 3 or is_missing(word) or word[0] in "0123456789+-." for word in words
     )
@@ -110,19 +124,21 @@ def _separator(lines: Sequence[str], numbered: Sequence[int], options: Options) 
     def in_most(pattern: str) -> bool:
         return 2 * sum(re.search(pattern, row) is not None for row in unquoted) > len(rows)
 
-    words = [row.split() for row in rows]
+    words = [_words(row) for row in rows]
     # Numbers padded into columns may have a tab here and spaces there.
     is_padded = len(set(map(len, words))) == 1 and len({row.count("\t") for row in rows}) > 1
     for sep in ";|" if is_padded and in_most(r"\S\s+\S") else "\t;|":
         if in_most(re.escape(sep)):
             return sep
-    if in_most(r"\S\s+\S") and 2 * sum(all(map(is_numeral, row)) for row in words) > len(rows):
+    above = next((line for line in lines[: numbered[0]][::-1] if line.strip()), "")
+    if len(header := split(above, ",")) > 1 and any(map(is_rr, header)) and in_most(","):
+        return ","
+    loose_commas = sum(any("," in word and not is_numeral(word) for word in row) for row in words)
+    if in_most(r"\S\s+\S") and 2 * loose_commas < len(rows):
         return " "
     if in_most(",") and not _commas_are_in_numbers(lines, numbered, options):
         return ","
-    if any(map(is_rr, split(lines[numbered[0] - 1], ","))) and "," in lines[numbered[0] - 1]:
-        return ","
-    return " " if in_most(r"\S\s+\S") else ONE_COLUMN
+    return "," if len(header) > 1 and any(map(is_rr, header)) else ONE_COLUMN
 
 
 def _commas_are_in_numbers(lines: Sequence[str], numbered: Sequence[int], options: Options) -> bool:

@@ -35,7 +35,7 @@ def test_default_scales_on_300_samples():
 
 
 def test_raise_and_the_first_few():
-    with pytest.raises(ValueError, match="recording 2 at scale 1 and 7 more"):
+    with pytest.raises(ValueError, match="recording 2 at scale 1; and 7 more recordings"):
         MultiscaleSampleEntropy(1, on_undefined="raise").transform([[1, 2]] * 10)
 
 
