@@ -6,6 +6,7 @@ import antropy
 import EntropyHub
 import neurokit2
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from scipy import signal, stats
 
@@ -45,7 +46,15 @@ def test_neurokit_sample_entropy():
     same(neurokit2.entropy_sample(x)[0], skmse.sample_entropy(x, r=0.2))
     same(neurokit2.entropy_sample(INTEGERS, tolerance=1)[0], absolute(INTEGERS, 1))
     differs(neurokit2.entropy_sample(x, delay=5)[0], skmse.sample_entropy(x, r=0.2, delay=5))
-    assert neurokit2.entropy_sample(x[:15], dimension=1, tolerance=0.05)[0] == np.inf
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_no_matches_give_infinity_elsewhere():
+    few = pink(15)
+    assert antropy.sample_entropy(few, tolerance=0.3) == np.inf
+    assert neurokit2.entropy_sample(few, tolerance=0.3)[0] == np.inf
+    assert EntropyHub.SampEn(few, r=0.3)[0][2] == np.inf
+    assert np.isnan(skmse.sample_entropy(few, r=0.3, on_undefined="ignore"))
 
 
 def test_neurokit_multiscale():

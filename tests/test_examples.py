@@ -1,6 +1,7 @@
 """Every example runs, at a small size, on simulated data and on a folder."""
 
 import re
+import sys
 
 import numpy as np
 import pandas as pd
@@ -67,3 +68,8 @@ def test_benchmark():
     parts = ["sample_entropy", "growth", "other_measures", "two_threads"]  # start_up recompiles
     output = run("benchmark", "--shrink", 40, "--rounds", 1, "--only", *parts).stdout
     assert output.count("###") == len(parts)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+def test_sizes():
+    assert run("measure_sizes", "--shrink", 1000).stdout.count(" MB") == 25
