@@ -1,7 +1,8 @@
 """The match counter behind sample, cross and q entropy: rank once, then count.
 
-Large arrays are allocated here and not in the kernels, because NumPy asks the system for
-huge pages and numba does not.
+Three kernels count the same thing: `short` for short series, `grid` where each sample has
+thousands of matches, and `blocks` for the rest. The largest arrays are allocated outside
+them, because NumPy asks the system for huge pages and numba does not.
 """
 
 from typing import NamedTuple

@@ -16,6 +16,8 @@ from skmse._kernels.jit import kernel, step
 Curve = tuple[float, float]
 """ln A, and the sample entropy ln A - ln B."""
 
+HEIGHT, SLOPE = 0, 1
+
 _Q_PRECISION = 1e-9
 
 
@@ -37,19 +39,19 @@ def _slope(curve: Curve, q: float) -> float:
 
 
 @kernel
-def sdiff(own: Curve, surrogates: Curve, q: float, order: int) -> float:
-    """Return SDiff_q, or with `order` 1 its slope."""
-    if order:
+def sdiff(own: Curve, surrogates: Curve, q: float, part: int) -> float:
+    """Return the HEIGHT or the SLOPE of SDiff_q."""
+    if part == SLOPE:
         return _slope(own, q) - _slope(surrogates, q)
     return q_entropy(own, q) - q_entropy(surrogates, q)
 
 
 @kernel
-def find_fall(own: Curve, surrogates: Curve, low: float, high: float, order: int) -> float:
+def find_fall(own: Curve, surrogates: Curve, low: float, high: float, part: int) -> float:
     """Bisect for the q at which `sdiff` falls through zero; NaN if that is not in the range."""
-    if not sdiff(own, surrogates, low, order) > 0 > sdiff(own, surrogates, high, order):
+    if not sdiff(own, surrogates, low, part) > 0 > sdiff(own, surrogates, high, part):
         return math.nan
     while high - low > _Q_PRECISION:
         middle = (low + high) / 2
-        low, high = (middle, high) if sdiff(own, surrogates, middle, order) > 0 else (low, middle)
+        low, high = (middle, high) if sdiff(own, surrogates, middle, part) > 0 else (low, middle)
     return (low + high) / 2

@@ -15,7 +15,7 @@ from skmse._checks import (
     draw_seed,
 )
 from skmse._kernels.matches import Ranking, count_matches, rank, shuffled
-from skmse._kernels.q_curve import Curve, find_fall, q_entropy, sdiff
+from skmse._kernels.q_curve import HEIGHT, SLOPE, Curve, find_fall, q_entropy, sdiff
 from skmse._limits import MAX_M, MAX_Q, MAX_SURROGATES
 from skmse._measures.base import Cause, Measure, UndefinedError
 from skmse._measures.coarse_graining import versions
@@ -109,7 +109,7 @@ class SDiffQ(_SurrogateMeasure):
 
     def at_scale(self, signals: Sequence[Signal], scale: int) -> Sequence[float]:
         own, surrogates = self._curves(self._rank(signals[0], scale)[0], scale, self.q)
-        return [sdiff(own, surrogates, q, 0) for q in self.q]
+        return [sdiff(own, surrogates, q, HEIGHT) for q in self.q]
 
 
 class QAttributes(_SurrogateMeasure):
@@ -135,13 +135,13 @@ class QAttributes(_SurrogateMeasure):
             raise UndefinedError(Cause.FLAT)
         own, surrogates = self._curves(ranking, scale, self.q_range)
         low, high = self.q_range
-        q_max = find_fall(own, surrogates, low, high, 1)
+        q_max = find_fall(own, surrogates, low, high, SLOPE)
         if math.isnan(q_max):
             raise UndefinedError(Cause.NO_PEAK)
         found = {
-            "sdiff_max": sdiff(own, surrogates, q_max, 0),
+            "sdiff_max": sdiff(own, surrogates, q_max, HEIGHT),
             "q_max": q_max,
-            "q_zero": find_fall(own, surrogates, q_max, high, 0),
+            "q_zero": find_fall(own, surrogates, q_max, high, HEIGHT),
         }
         values = [found[name] for name in self.names]
         if any(map(math.isnan, values)):

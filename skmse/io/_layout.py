@@ -1,6 +1,5 @@
-"""Work out from its first lines how a text table is laid out."""
+"""Work out from its first lines where a table's header and rows are."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -8,11 +7,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from skmse.io._columns import find_time, is_rr, is_wanted
-from skmse.io._numbers import SPREADSHEET_ERROR, is_missing, is_numeral
+from skmse.io._lines import COMMENT, find_numbered, split
+from skmse.io._numbers import is_missing, is_numeral
 from skmse.io._options import Options
-
-COMMENT = rf"[ \t]*(?!{SPREADSHEET_ERROR}(?:[\t;,|]|[ ]*$))#.*"
-ONE_COLUMN = "\x1f"  # a separator that no text holds
+from skmse.io._separator import find_separator
 
 _SAMPLE_LINES = 2000
 _SAMPLE_CHARACTERS = 2**22
@@ -40,29 +38,16 @@ class Layout:
     """What else to try, if the user has to be asked for a column."""
 
 
-def split(line: str, sep: str) -> list[str]:
-    """Cut one line into trimmed cells."""
-    if not line.strip():
-        return []
-    if sep == " ":
-        line = line.replace("\t", " ").strip()
-    try:
-        cells = next(csv.reader([line], delimiter=sep, skipinitialspace=True), [])
-    except csv.Error as error:
-        raise ValueError(f"It is not a table with a row for each beat: {error}.") from None
-    return [cell.strip() for cell in cells]
-
-
 def sniff(text: str, options: Options) -> Layout:
     """Find the separator, the header and the first row."""
     lines = text[:_SAMPLE_CHARACTERS].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
     plain = [
         "" if re.fullmatch(COMMENT, line) else re.sub(r"\s#[ *].*", "", line) for line in lines
     ]
-    numbered = [k for k, line in enumerate(plain) if _has_numbers(line)] or _labelled_rows(plain)
+    numbered = find_numbered(plain)
     if not numbered:
         raise ValueError("It holds no series: no rows of numbers were found.")
-    sep = options.sep or _separator(plain, numbered, options)
+    sep = options.sep or find_separator(plain, numbered, options)
     rows = [split(line, sep) for line in plain]
 
     header = _named_header(rows, numbered, options.column)
@@ -90,73 +75,6 @@ def sniff(text: str, options: Options) -> Layout:
         or (len(counter) > 2 and all(b == a + 1 for a, b in pairwise(counter)))
     )
     return Layout(sep, first, names, used, numeric, lines[:first], has_key, hint)
-
-
-def _words(line: str) -> list[str]:
-    return line.replace('"', "").split()
-
-
-def _labelled_rows(lines: Sequence[str]) -> list[int]:
-    """Find rows such as ``812 normal``, which only their likeness tells from prose."""
-    shapes = [tuple(map(is_numeral, _words(line))) for line in lines]
-    shape, count = (
-        Counter(filter(any, shapes)).most_common(1)[0] if any(map(any, shapes)) else ((), 0)
-    )
-    is_table = count >= 3 and 2 * count > sum(map(bool, shapes))
-    return [k for k, each in enumerate(shapes) if is_table and each == shape]
-
-
-def _has_numbers(line: str) -> bool:
-    """Tell a row from prose, under any separator."""
-    if any(is_numeral(cell.strip(' "')) for cell in re.split(r"[\t;,|]", line)):
-        return True
-    words = _words(line)
-    return any(map(is_numeral, words)) and all(
-        len(word) < 3 or is_missing(word) or word[0] in "0123456789+-." for word in words
-    )
-
-
-def _separator(lines: Sequence[str], numbered: Sequence[int], options: Options) -> str:
-    # Titles can hold numbers and separators too, so the later lines decide.
-    rows = [lines[k] for k in numbered[len(numbered) // 3 :]]
-    unquoted = [re.sub(r'"[^"]*"', "q", row) for row in rows]
-
-    def in_most(pattern: str) -> bool:
-        return 2 * sum(re.search(pattern, row) is not None for row in unquoted) > len(rows)
-
-    words = [_words(row) for row in rows]
-    # Numbers padded into columns may have a tab here and spaces there.
-    is_padded = len(set(map(len, words))) == 1 and len({row.count("\t") for row in rows}) > 1
-    for sep in ";|" if is_padded and in_most(r"\S\s+\S") else "\t;|":
-        if in_most(re.escape(sep)):
-            return sep
-    above = next((line for line in lines[: numbered[0]][::-1] if line.strip()), "")
-    if len(header := split(above, ",")) > 1 and any(map(is_rr, header)) and in_most(","):
-        return ","
-    loose_commas = sum(any("," in word and not is_numeral(word) for word in row) for row in words)
-    if in_most(r"\S\s+\S") and 2 * loose_commas < len(rows):
-        return " "
-    if in_most(",") and not _commas_are_in_numbers(lines, numbered, options):
-        return ","
-    return "," if len(header) > 1 and any(map(is_rr, header)) else ONE_COLUMN
-
-
-def _commas_are_in_numbers(lines: Sequence[str], numbered: Sequence[int], options: Options) -> bool:
-    """Decide whether 0,812 is one number or two."""
-    numerals = [k for k in numbered if is_numeral(lines[k])]
-    if 2 * len(numerals) <= len(numbered):
-        return False
-    if options.decimal == ",":
-        return True
-    above = [line for line in lines[: numerals[0]] if line.strip()]
-    header = split(above[-1], ",") if above else []
-    if any(is_wanted(name, options.column) for name in header):
-        return len(header) == 1
-    parts = [lines[k].strip().partition(",") for k in numerals]
-    return (
-        any(re.match(r"0\d", after) for _, _, after in parts)
-        or 2 * sum(before in ("0", "-0") for before, _, _ in parts) > len(parts)
-    ) and len(header) != 2
 
 
 def _named_header(

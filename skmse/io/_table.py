@@ -7,7 +7,8 @@ from collections.abc import Iterable
 import pandas as pd
 
 from skmse._limits import MAX_FILE_CELLS, MAX_SAMPLES
-from skmse.io._layout import COMMENT, ONE_COLUMN, Layout
+from skmse.io._layout import Layout
+from skmse.io._lines import COMMENT, ONE_COLUMN
 from skmse.io._numbers import is_missing, is_numeral
 
 # pandas does not say which lines it skips, so those to be skipped carry a mark.

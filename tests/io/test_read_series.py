@@ -47,6 +47,7 @@ def read(tmp_path):
         ('n ibi\n0 "0.812"\n1 "0.79"\n2 "1.006"\n', S),
         ("label rr\nnormal 812\nnormal 790\nectopic 1006\n", MS),
         ("date,rr\nMar 1,812\nMar 1,790\nMar 1,1006\n", MS),
+        ("RR, s\n0,812\n0,79\n1,006\n", S),
         ("interval\n812,\n790,\n1006,\n", MS),
         ("0,812\n0,79\n1,006\n", S),
         ("RR\n812,5\n790\n1006,25\n", [812.5, 790, 1006.25]),
