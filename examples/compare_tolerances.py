@@ -78,7 +78,7 @@ def noise_experiment(n_series: int, figures: Path) -> None:
     figure, (axes,) = panels(1, 2)
     for tolerance, ax in zip(TOLERANCES, axes, strict=True):
         plot_profiles(mse[tolerance, 2], colours, error="sd", ax=ax)
-        ax.set(title=f"{tolerance.capitalize()} tolerance", ylim=(0, 3.4))
+        ax.set(title=f"{tolerance.capitalize()} tolerance", ylim=(0, 3.7))
     save(figure, figures, "tolerance_figure_1", title)
 
     figure, (axes,) = panels(1, 3)

@@ -1,6 +1,7 @@
 """Measure time and memory at and far above the usual sizes, on simulated noise. For Linux."""
 
 import argparse
+import ctypes
 import multiprocessing
 import resource
 import time
@@ -48,8 +49,10 @@ def main() -> None:
             transformer.transform(recordings(transformer, 1, length))
         print(f"\n| `{type(transformer).__name__}` |", end="", flush=True)
         for size in sizes:
-            # A forked process starts with a peak of its own.
             arguments = transformer, recordings(transformer, *size)
+            # A forked process starts with a peak of its own, but would reuse our freed memory.
+            if hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+                libc.malloc_trim(0)
             child = multiprocessing.get_context("fork").Process(target=measure, args=arguments)
             child.start()
             child.join()
