@@ -51,11 +51,9 @@ def as_series(item: Any, name: str) -> Floats:
 
 def as_pair(item: Any, name: str) -> Recording:
     """Convert two equally long series, as `as_series` converts one."""
-    if len(getattr(item, "shape", ())) == 1 or isinstance(item, list | tuple):
-        members = list(item) if len(item) == 2 and is_pair(item) else None
+    if len(getattr(item, "shape", ())) < 2 and is_pair(item):
+        members = list(item)
     else:
-        members = None
-    if members is None:
         x = _as_floats(item, name)
         if x.ndim != 2 or 2 not in x.shape:
             raise ValueError(

@@ -106,7 +106,7 @@ def _check_scales(scales: Any) -> list[int]:
         return [int(scale) for scale in listed]
     raise ValueError(
         f"scales must be an integer, or increasing integers, from 1 to {MAX_SCALE:,}, "
-        f"got {scales!r}."
+        f"got {scales!r:.100}."
     )
 
 
