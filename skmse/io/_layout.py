@@ -107,8 +107,13 @@ def _has_value(row: Sequence[str], numeric: Sequence[int]) -> bool:
 
 
 def _is_rule(row: Sequence[str]) -> bool:
-    """Tell an underline, or a row of units that are all dashes."""
-    return bool(row) and all(re.fullmatch(r"[-=_]+", cell) for cell in row)
+    """Tell an underline, or a row of units that are all dashes.
+
+    One dash among empty cells is neither, but a missing beat.
+    """
+    filled = [cell for cell in row if cell]
+    is_wide = len(filled) > 1 or len(filled) == len(row) == 1
+    return is_wide and all(re.fullmatch(r"[-=_]+", cell) for cell in filled)
 
 
 def _first_row(rows: Sequence[list[str]], numeric: Sequence[int]) -> int:

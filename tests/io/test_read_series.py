@@ -41,6 +41,8 @@ def read(tmp_path):
         ("12\nRR\n812\n790\n1006\n", MS),
         ("RR\n[ms]\n---\n812\n790\n1006\n", MS),
         ("RR\n-\n812\n790\n1006\n", MS),
+        ("n,RR,note\n-,-,\n1,812,N\n2,790,N\n3,1006,V\n", MS),
+        ("n;RR;note\n;===;===\n1;812;N\n2;790;N\n3;1006;V\n", MS),
         ("n;rr\n1;812\n;\n2;790\n3;1006\n", MS),
         ("rr,label\n812,N\n,\n790,N\n1006,V\n", MS),
         ("NN (s) label\n0,812 N\n0,79 N\n1,006 V\n", S),
@@ -99,6 +101,7 @@ def test_layouts(read, text, expected):
         ("rr\tqt\n812\t400\n\t\n790\t410\n", [812, NAN, 790]),
         ('rr\n""\n812\n""\n790\n""\n', [NAN, 812, NAN, 790, NAN]),
         ("NaN\n812\nNA\n#N/A\n-\n790\n", [NAN, 812, NAN, NAN, NAN, 790]),
+        ("rr,qt\n-,\n812,400\n790,410\n", [NAN, 812, 790]),
         ("n,rr\n1,812\n2\n3,#DIV/0!\n4,790\n", [812, NAN, NAN, 790]),
     ],
 )
