@@ -73,4 +73,4 @@ def save(figure: Figure, folder: Path, name: str, title: str) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     figure.savefig(folder / f"{name}.png", dpi=150)
     plt.close(figure)
-    print(f"Saved {folder / name}.png")
+    print(f"Saved {folder / name}.png ({title})")

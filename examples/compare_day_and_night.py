@@ -145,7 +145,8 @@ def main() -> None:
                 periods = members["period"]
                 tests = compare_groups(table, periods, subjects=members["subject"])
             plot_profiles(table, periods, error="sd", comparison=tests, ax=ax).set_title(group)
-    save(figure, options.figures, "day_night_profiles", f"{source}; * paired, adjusted p < 0.05")
+    key = "* paired, adjusted p < 0.05" if is_paired else "not tested"
+    save(figure, options.figures, "day_night_profiles", f"{source}; {key}")
 
     figure, axes = panels(2, 2)
     figure.set_size_inches(12, 8)

@@ -129,7 +129,8 @@ def compare_signals(signals: pd.DataFrame, groups: pd.Series, source: str, figur
             "Mann-Whitney at each scale; * p < 0.05, unadjusted",
             pd.DataFrame(rows, columns=columns),
         )
-    save(figure, figures, "tolerance_groups", f"{source}; * p < 0.05")
+    key = "* p < 0.05" if has_groups else "not tested"
+    save(figure, figures, "tolerance_groups", f"{source}; {key}")
 
 
 def main() -> None:

@@ -90,7 +90,8 @@ def main() -> None:
     for measure, above, below in zip(MEASURES, *axes, strict=True):
         plot_profiles(by_scale, groups, measure=measure, ax=above)
         plot_bands(by_band, groups, measure=measure, comparison=comparison, ax=below)
-    save(figure, options.figures, "training", f"{source}; * adjusted p < 0.05")
+    key = "not tested" if comparison is None else "* adjusted p < 0.05"
+    save(figure, options.figures, "training", f"{source}; {key}")
     save(plot_sdiff_q(X.iloc[0]).figure, options.figures, "sdiff_q", f"{source}: {X.index[0]}")
 
 

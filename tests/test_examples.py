@@ -41,6 +41,17 @@ def test_studies(name, simulated, folder, tmp_path):
     assert [phrase for phrase in phrases if phrase not in output] == []
     assert ("Simulated data" in output) == simulated
     assert len(list(tmp_path.glob("figures/*.png"))) == n_figures
+    assert "not tested" not in output
+
+
+@pytest.mark.parametrize("name", list(STUDIES)[:3])
+def test_a_figure_without_tests_does_not_explain_stars(name, folder, tmp_path):
+    (tmp_path / "ungrouped").mkdir()
+    for k, path in enumerate(sorted(folder.glob("AMC/*"))[:4]):
+        (tmp_path / "ungrouped" / f"{k}.csv").write_bytes(path.read_bytes())
+    output = run(name, "--quick", "ungrouped", cwd=tmp_path).stdout
+    assert "(ungrouped; not tested)" in output
+    assert "p < 0.05" not in output
 
 
 def scores(output):
