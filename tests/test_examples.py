@@ -50,7 +50,7 @@ def test_a_figure_without_tests_does_not_explain_stars(name, folder, tmp_path):
     for k, path in enumerate(sorted(folder.glob("AMC/*"))[:4]):
         (tmp_path / "ungrouped" / f"{k}.csv").write_bytes(path.read_bytes())
     output = run(name, "--quick", "ungrouped", cwd=tmp_path).stdout
-    assert "(ungrouped; not tested)" in output
+    assert re.search(r"\(ungrouped(, 2,500 beats)?; not tested\)", output)
     assert "p < 0.05" not in output
 
 
