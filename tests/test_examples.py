@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.helpers import ROOT, pink, run_python, sampled_rr
+from tests.helpers import ROOT, pink, run_python, sampled_rr, write_files
 
 STUDIES = {
     "compare_trained_and_sedentary": (["Differenced series", "Entropy: AUC"], 2),
@@ -44,11 +44,10 @@ def test_studies(name, simulated, folder, tmp_path):
     assert "not tested" not in output
 
 
-@pytest.mark.parametrize("name", list(STUDIES)[:3])
+@pytest.mark.parametrize("name", [name for name in STUDIES if name.startswith("compare_")])
 def test_a_figure_without_tests_does_not_explain_stars(name, folder, tmp_path):
-    (tmp_path / "ungrouped").mkdir()
-    for k, path in enumerate(sorted(folder.glob("AMC/*"))[:4]):
-        (tmp_path / "ungrouped" / f"{k}.csv").write_bytes(path.read_bytes())
+    paths = sorted(folder.glob("AMC/*"))[:4]
+    write_files(tmp_path, {f"ungrouped/{k}.csv": path.read_text() for k, path in enumerate(paths)})
     output = run(name, "--quick", "ungrouped", cwd=tmp_path).stdout
     assert re.search(r"\(ungrouped(, 2,500 beats)?; not tested\)", output)
     assert "p < 0.05" not in output
