@@ -12,7 +12,7 @@ from sklearn.base import TransformerMixin
 import skmse
 from skmse.datasets import make_noise
 
-SIZES = [(1, 100_000), (1, 1_000_000), (1, 10_000_000), (10_000, 300), (100_000, 300)]
+SIZES = [(1, 1_000_000), (1, 10_000_000), (10_000, 300), (100_000, 300)]
 
 
 def recordings(transformer: TransformerMixin, count: int, length: int) -> list:
@@ -37,7 +37,8 @@ def main() -> None:
     shrink = parser.parse_args().shrink
     warnings.simplefilter("ignore")
     sizes = [(1, n // shrink) if k == 1 else (max(k // shrink, 1), n) for k, n in SIZES]
-    print("| |", " | ".join(f"{k:,} of {n:,}" for k, n in sizes), "|\n|" + " --- |" * 6, end="")
+    print("| |", " | ".join(f"{k:,} of {n:,}" for k, n in sizes), "|")
+    print("|" + " --- |" * (len(sizes) + 1), end="")
     for transformer in [
         skmse.MultiscaleSampleEntropy(),
         skmse.MultiscaleDispersionEntropy(),

@@ -122,4 +122,4 @@ def test_benchmark(run, monkeypatch):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 def test_sizes():
-    assert run_python(EXAMPLES / "measure_sizes.py", "--shrink", 1000).stdout.count(" MB") == 25
+    assert run_python(EXAMPLES / "measure_sizes.py", "--shrink", 1000).stdout.count(" MB") == 20
