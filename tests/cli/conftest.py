@@ -22,7 +22,7 @@ def run(tmp_path, capsys):
             status = stop.code
         table = None
         if status < 2 and output.exists():
-            table = pd.read_csv(output, index_col="record", dtype=str)
+            table = pd.read_csv(output, dtype=str).set_index("record")
             numbers = table.columns.drop(["group", "sex"], errors="ignore")
             table = table.astype(dict.fromkeys(numbers, float))  # to the last bit
         assert not list(tmp_path.rglob("*.tmp"))

@@ -68,7 +68,7 @@ def test_fills_of_a_pair():
 
 
 def test_times_stay_with_their_beats():
-    x = pd.Series(SINUS, pd.to_timedelta(SINUS.cumsum(), "s"))
+    x = pd.Series(SINUS.copy(), pd.to_timedelta(SINUS.cumsum(), "s"))
     x.iloc[9] = 2.2
     pd.testing.assert_series_equal(EctopicFilter().transform([x])[0], x.drop(x.index[9]))
 
