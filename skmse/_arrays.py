@@ -12,6 +12,28 @@ Ranks = NDArray[np.uint32]
 Words = NDArray[np.uint64]
 Flags = NDArray[np.bool_]
 
+_SAMPLE = 2000
+
+
+def known_sample(values: Floats) -> Floats:
+    """Return enough of the known values for a median."""
+    sample = values[:: len(values) // _SAMPLE | 1]
+    sample = sample[~np.isnan(sample)]
+    return sample if len(sample) else values[~np.isnan(values)]
+
+
+def bounds_of(lengths: Ints) -> Ints:
+    """Return where each of some series, laid end to end, begins, and where the last one ends."""
+    bounds = np.zeros(len(lengths) + 1, np.int64)
+    np.add.accumulate(lengths, out=bounds[1:])
+    return bounds
+
+
+def median_of(x: Floats) -> float:
+    """Do as np.median, which on a short series takes five times as long. `x` holds no NaN."""
+    ordered = np.sort(x)
+    return float(ordered[len(x) // 2] / 2 + ordered[(len(x) - 1) // 2] / 2)
+
 
 def end_to_end(series: Sequence[Floats]) -> Floats:
     """Concatenate. NumPy would let go of the GIL for each short series, and threads would queue."""

@@ -189,20 +189,11 @@ _WORKS = {
     ),
 }
 
-REFERENCES = {
-    key: f"{authors} ({key[-4:]}). {title}{'.' * (title[-1] != '?')} {place}."
-    + (f" doi:{doi}" if doi else "")
-    for key, (authors, title, place, doi) in _WORKS.items()
-}
 
-COARSE_GRAININGS = {
-    "mean": "Costa et al. 2002",
-    "two_sided": "Castiglioni et al. 2017",
-    "composite": "Wu et al. 2013",
-    "refined_composite": "Wu et al. 2014",
-    "moving_average": "Wu, Wu, Lee and Lin 2013",
-    "butterworth": "Valencia et al. 2009",
-    "sd": "Costa and Goldberger 2015",
-    "variance": "Costa and Goldberger 2015",
-    "time_shift": "Pham 2017",
-}
+def _reference(year: str, authors: str, title: str, place: str, doi: str | None) -> str:
+    sentence = title if title.endswith("?") else f"{title}."
+    reference = f"{authors} ({year}). {sentence} {place}."
+    return f"{reference} doi:{doi}" if doi else reference
+
+
+REFERENCES = {key: _reference(key[-4:], *work) for key, work in _WORKS.items()}

@@ -16,7 +16,7 @@ class UndefinedEntropyWarning(UserWarning):
 
 
 class OutlierWarning(UserWarning):
-    """A few extreme samples inflate the SD or range of a series, and so distort its entropies."""
+    """A few extreme samples dominate a series, and so distort what is measured in it."""
 
 
 class ResolutionWarning(UserWarning):
@@ -27,15 +27,24 @@ class InputWarning(UserWarning):
     """The input or a parameter is valid, but probably not what was meant."""
 
 
-def warn(message: str, category: type[Warning] = UserWarning) -> None:
-    """Warn at the user's own line, however many library frames lie between."""
-    if (collected := _collected.get()) is not None:
-        collected.append(message)
+class CleaningWarning(UserWarning):
+    """A cleaning step changed much of a recording."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning, causes: Sequence[str] = ()) -> None:
+    """Warn at the user's own line, however many library frames lie between.
+
+    Where warnings are being collected, a message with several `causes` gives way to those.
+    """
+    collected = _collected.get()
+    if collected is not None:
+        collected.extend(causes or [message])
         return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and _is_library(frame):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, category, stacklevel=level)
 
 
@@ -50,10 +59,11 @@ def collecting() -> Iterator[list[str]]:
         _collected.reset(token)
 
 
-def first_few(items: Sequence[object]) -> str:
-    """List the first few items, and say how many more there are."""
-    more = len(items) - SHOWN
-    return ", ".join(map(str, items[:SHOWN])) + (f" and {more:,} more" if more > 0 else "")
+def first_few(items: Sequence[object], total: int | None = None) -> str:
+    """List the first few items, and say how many more there are in all."""
+    listed = ", ".join(map(str, items[:SHOWN]))
+    n_more = (total or len(items)) - SHOWN
+    return f"{listed} and {n_more:,} more" if n_more > 0 else listed
 
 
 def _is_library(frame: FrameType) -> bool:
