@@ -1,29 +1,21 @@
-"""The containers that hold many recordings."""
+"""Many recordings, from whichever container holds them."""
 
-import inspect
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils import Tags
-from sklearn.utils.validation import check_array, validate_data
 
-from skmse._input.frames import describe_layout
 from skmse._input.series import (
     Recording,
     as_channels,
     as_pair,
     as_series,
     channel_names,
-    check_length,
     is_pair,
     is_ready,
     is_series,
-    with_nan_for_missing,
 )
 from skmse._limits import MAX_CHANNELS
 
@@ -44,155 +36,104 @@ class Collection:
     is_matrix: bool
     items: Sequence[Any]
     """The recordings as they were given."""
+    channels: tuple[Any, ...] | None = None
+    """The names of a recording's series, in their order here, if they came with names."""
     doubt: str = ""
-    """Why a frame is probably not laid out as its user thinks."""
+    """Why a table of numbers is probably not laid out as its user thinks."""
 
     @property
     def is_one_column(self) -> bool:
         """Tell whether the input is most likely one recording laid the wrong way."""
         return self.is_matrix and len(self.recordings[0][0]) == 1
 
-    def name(self, position: int) -> str:
+    def name(self, row: int) -> str:
         """Name a recording in a message."""
-        return _name(self.labels[position])
+        return name_of(self.labels[row])
+
+    def header(self, row: int) -> str:
+        """Return what the first series of a recording is called, or nothing."""
+        own_name = getattr(self.items[row], "name", None)
+        if isinstance(own_name, str) and own_name != self.labels[row]:
+            return own_name
+        return str(self.channels[0]) if self.channels else ""
 
 
-class Storable(BaseEstimator):
-    """An estimator whose pickles stay usable when its class gains a parameter."""
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        parameters = inspect.signature(type(self)).parameters.values()
-        defaults = {
-            each.name: each.default for each in parameters if each.default is not each.empty
-        }
-        super().__setstate__(defaults | state)
-
-
-class RecordingTransformer(TransformerMixin, Storable):
-    """A fit-free transformer whose samples are recordings."""
-
-    _series_per_recording: ClassVar[Sequence[int]] = (1,)
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.requires_fit = False
-        tags.input_tags.three_d_array = True
-        return tags
-
-    def _collect(self, X: Any, reset: bool) -> Collection:
-        """Convert any input form. Only a numeric matrix has features that `fit` remembers."""
-        items = _items(X, self._series_per_recording)
-        is_matrix = items is None
-        doubt = describe_layout(X) if is_matrix and is_frame(X) else ""
-        if items is None:
-            try:
-                items = self._rows(X, reset)
-                items = items.astype(np.float64, copy=False) if doubt else items
-            except (TypeError, ValueError) as error:
-                if doubt and not np.issubdtype(np.asarray(X).dtype, np.number):
-                    raise ValueError(doubt) from error
-                raise
-        elif reset:
-            for learnt in ("n_features_in_", "feature_names_in_"):
-                if hasattr(self, learnt):
-                    delattr(self, learnt)
-        if len(items) == 0:
-            raise ValueError("X holds no recordings.")
-
-        labels = X.index.tolist() if isinstance(X, pd.Series | pd.DataFrame) else range(len(items))
-        allowed = self._series_per_recording
-        paired = 2 in allowed and (1 not in allowed or is_pair(items[0]))
-        recordings: list[Recording]
-        if allowed is ANY_CHANNELS:
-            recordings = _with_the_same_channels(items, labels)
-        elif paired:
-            recordings = [as_pair(x, _name(label)) for x, label in zip(items, labels, strict=True)]
-        else:
-            recordings = [
-                (x if is_ready(x) else as_series(x, _name(label)),)
-                for x, label in zip(items, labels, strict=True)
-            ]
-        return Collection(recordings, labels, is_matrix, items, doubt)
-
-    def _rows(self, X: Any, reset: bool) -> Any:
-        shape: tuple[int, ...] = getattr(X, "shape", ())
-        if 1 not in self._series_per_recording:
-            raise ValueError(
-                f"{type(self).__name__} takes a pair of series for each recording, but X is a "
-                f"matrix of shape {shape}. To pass a single pair, wrap it in a list: [X]."
-            )
-        check_length(shape[1] if len(shape) == 2 else 0, "Each row of X")
-        if isinstance(X, pd.DataFrame) and (X.dtypes == np.dtype(object)).any():
-            X = X.astype(object).where(X.notna(), np.nan)
-        # With nothing remembered, validate_data would warn about the names of a frame.
-        remembers = reset or hasattr(self, "n_features_in_")
-        check = partial(validate_data, self, reset=reset) if remembers else check_array
-        return np.asarray(check(with_nan_for_missing(X), ensure_all_finite=False))
-
-    def _check_input_features(self, input_features: Any) -> None:
-        """Hold `input_features` to what `fit` saw, in the words of scikit-learn's checks."""
-        if input_features is None:
-            return
-        names = getattr(self, "feature_names_in_", None)
-        if names is not None and not np.array_equal(names, input_features):
-            raise ValueError("input_features is not equal to feature_names_in_.")
-        expected = getattr(self, "n_features_in_", len(input_features))
-        if len(input_features) != expected:
-            raise ValueError(
-                f"input_features should have length equal to the number of features in fit, "
-                f"{expected}, got {len(input_features)}."
-            )
-
-
-class _AnyChannels(RecordingTransformer):
-    _series_per_recording = ANY_CHANNELS
-
-
-def collect_channels(X: Any) -> Collection:
-    """Convert recordings of any number of channels, outside a transformer."""
-    return _AnyChannels()._collect(X, reset=False)
+def name_of(label: Any) -> str:
+    """Name a recording in a message."""
+    return f"Recording {label!r}"
 
 
 def is_frame(X: Any) -> bool:
     """Tell whether `X` is a pandas or polars frame."""
-    return isinstance(X, pd.DataFrame) or hasattr(X, "get_columns")
+    return isinstance(X, pd.DataFrame) or is_polars(X)
 
 
-def _with_the_same_channels(items: Sequence[Any], labels: Sequence[Any]) -> list[Recording]:
-    """Convert recordings of several channels. Those of frames are matched by name."""
-    recordings, names = [], channel_names(items[0])
-    for item, label in zip(items, labels, strict=True):
-        channels, own = as_channels(item, _name(label)), channel_names(item)
-        if names and own and own != names:
-            if sorted(own) != sorted(names):
+def is_polars(X: Any) -> bool:
+    """Tell whether `X` is a polars frame, without importing polars."""
+    return not isinstance(X, pd.DataFrame) and hasattr(X, "get_columns")
+
+
+def polars_frame(names: Sequence[Any], columns: Iterable[Iterable[Any]]) -> Any:
+    """Make a polars frame whose cells are series."""
+    import polars
+
+    cells = [list(map(np.asarray, column)) for column in columns]
+    return polars.DataFrame(dict(zip(map(str, names), cells, strict=True)))
+
+
+def as_recordings(
+    items: Sequence[Any], labels: Sequence[Any], n_series: Sequence[int]
+) -> list[Recording]:
+    """Convert each item to as many series as `n_series` allows."""
+    labelled = zip(items, labels, strict=True)
+    if n_series is ANY_CHANNELS:
+        recordings = [as_channels(item, name_of(label)) for item, label in labelled]
+        for recording, label in zip(recordings, labels, strict=True):
+            if len(recording) != len(recordings[0]):
                 raise ValueError(
-                    f"{_name(label)} has the channels {own}, but the first has {names}."
+                    f"{name_of(label)} has {len(recording)} channels, but the first has "
+                    f"{len(recordings[0])}."
                 )
-            channels = tuple(channels[own.index(name)] for name in names)
-        recordings.append(channels)
-        if len(channels) != len(recordings[0]):
+        return recordings
+    if 2 in n_series and (1 not in n_series or is_pair(items[0])):
+        return [as_pair(item, name_of(label)) for item, label in labelled]
+    return [(x if is_ready(x) else as_series(x, name_of(label)),) for x, label in labelled]
+
+
+def in_order_of(names: Sequence[Any] | None, frame: Any) -> Any:
+    """Put a frame's columns in the order of `names`, if it has those very columns."""
+    if names is None or not is_frame(frame):
+        return frame
+    columns = list(frame.columns)
+    if columns == list(names) or len(columns) != len(names) or set(columns) != set(names):
+        return frame
+    return frame[list(names)]
+
+
+def with_the_same_columns(frames: Sequence[Any], labels: Sequence[Any]) -> list[Any]:
+    """Give recordings that are frames the order of columns that the first one has."""
+    first = list(frames[0].columns)
+    ordered = [in_order_of(first, frame) for frame in frames]
+    for frame, label in zip(ordered, labels, strict=True):
+        if is_frame(frame) and list(frame.columns) != first:
             raise ValueError(
-                f"{_name(label)} has {len(channels)} channels, but the first has "
-                f"{len(recordings[0])}."
+                f"{name_of(label)} has the channels {channel_names(frame)}, but the first has "
+                f"{channel_names(frames[0])}."
             )
-    return recordings
+    return ordered
 
 
-def _name(label: Any) -> str:
-    return f"Recording {label!r}"
-
-
-def _items(X: Any, series_per_recording: Sequence[int]) -> Sequence[Any] | None:
+def items_of(X: Any, n_series: Sequence[int]) -> Sequence[Any] | None:
     """List the recordings of a collection, or return None for a matrix of numbers.
 
     The container decides, not whether the lengths happen to be equal.
     """
     if is_frame(X):
-        return _frame_items(X, series_per_recording)
+        return _items_of_frame(X, n_series)
     shape = getattr(X, "shape", None)
     if shape is not None and len(shape) == 2:
-        nested = isinstance(X, np.ndarray) and X.dtype == object and any(map(is_series, X.flat))
-        return _frame_items(pd.DataFrame(X), series_per_recording) if nested else None
+        is_nested = isinstance(X, np.ndarray) and X.dtype == object and any(map(is_series, X.flat))
+        return _items_of_frame(pd.DataFrame(X), n_series) if is_nested else None
     if shape is None and hasattr(X, "__array__"):
         return None
     if not is_series(X):
@@ -200,20 +141,22 @@ def _items(X: Any, series_per_recording: Sequence[int]) -> Sequence[Any] | None:
         raise TypeError(
             f"X must be a list, array, Series or frame of recordings, got {type(X).__name__}.{hint}"
         )
-    if len(X) and all(isinstance(item, int | float | np.number) for item in _first_known(X)):
+    if len(X) and _holds_numbers(X):
         raise ValueError(_WRAP_IT)
     return list(X)
 
 
-def _first_known(X: Any) -> list[Any]:
-    """Return the first item that is not missing, in a list."""
+def _holds_numbers(X: Any) -> bool:
+    """Tell by the first item that is not missing."""
     for item in X:
-        if is_series(item) or not (item is np.ma.masked or pd.isna(item)):
-            return [item]
-    return []
+        if is_series(item):
+            return False
+        if item is not np.ma.masked and not pd.isna(item):
+            return isinstance(item, int | float | np.number)
+    return True
 
 
-def _frame_items(X: Any, series_per_recording: Sequence[int]) -> Sequence[Any] | None:
+def _items_of_frame(X: Any, n_series: Sequence[int]) -> Sequence[Any] | None:
     if isinstance(X, pd.DataFrame):
         maybe_nested = [X.iloc[:, k] for k, dtype in enumerate(X.dtypes) if dtype.kind == "O"]
     else:
@@ -223,10 +166,10 @@ def _frame_items(X: Any, series_per_recording: Sequence[int]) -> Sequence[Any] |
         return None
     if len(columns) == X.shape[1] == 1:
         return list(columns[0])
-    if len(columns) == X.shape[1] and len(columns) in series_per_recording:
+    if len(columns) == X.shape[1] and len(columns) in n_series:
         return list(zip(*columns, strict=True))
     names = [column.name for column in columns]
-    choice = names[0] if 1 in series_per_recording else names[:2]
+    choice = names[0] if 1 in n_series else names[:2]
     raise ValueError(
         f"X has the columns {list(X.columns)}. Pass only the series to be used, X[{choice!r}], "
         f"or choose them with ColumnTransformer([('name', transformer, {choice!r}), ...]). "

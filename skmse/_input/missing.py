@@ -1,12 +1,13 @@
 """Missing samples, and the policies for them."""
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import chain
 
 import numpy as np
 
 from skmse._advice import Advice
-from skmse._arrays import Flags, end_to_end
+from skmse._arrays import Flags, Floats, end_to_end
 from skmse._input.series import Recording, check_length
 
 NAN_POLICIES = ("raise", "skip", "omit", "propagate")
@@ -33,6 +34,13 @@ def unpadded_length(missing: Flags) -> int:
     if not len(missing) or not missing[-1]:
         return len(missing)
     return 0 if missing.all() else len(missing) - int(missing[::-1].argmin())
+
+
+def without_padding(x: Floats) -> Floats:
+    """Return a series up to its last known sample."""
+    if not len(x) or not math.isnan(x[-1]):
+        return x
+    return x[: unpadded_length(np.isnan(x))]
 
 
 def apply_nan_policy(recording: Recording, name: str, nan_policy: str) -> Recording | None:

@@ -1,17 +1,20 @@
 """OverWindows."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from skmse._advice import Advice
 from skmse._arrays import Floats, Ints
 from skmse._checks import check_choices, check_integer
 from skmse._input.collection import Collection
-from skmse._input.windows import check_spacing, cut
+from skmse._input.windows import WindowSize, check_window_size, cut
 from skmse._transformers.wrapper import Wrapper, steps_of
-from skmse._warnings import UndefinedEntropyWarning, first_few, warn
+from skmse._warnings import UndefinedEntropyWarning, collecting, first_few, warn
 
 # Each takes a recording's windows, as pandas groups them, and passes over NaN.
 _AGGREGATES: dict[str, Callable[[Any], Any]] = {
@@ -77,43 +80,76 @@ class OverWindows(Wrapper):
         ndarray of shape (n_recordings, n_features)
             By aggregate, and then by the wrapped transformer's columns.
         """
-        windows, (collection, counts) = self._parts(X, reset=False)
-        if not len(windows):
-            values = np.full((len(counts), len(self.get_feature_names_out())), np.nan)
-        elif (features := np.asarray(self._apply(windows))).dtype.kind not in "biuf":
-            raise ValueError(
-                "transformer must give features, but gives series. End it in a measure."
-            )
+        self._aggregates()
+        collection = self._collect(X, reset=False)
+        windows, counts = self._cut(X, collection)
+        if len(windows):
+            values = aggregated(self._measure(windows), counts, self._aggregates())
         else:
-            values = aggregated(features.astype(np.float64), counts, self._aggregates())
-        self._report(collection, counts)
+            self._name_without_windows(X, collection)
+            values = np.full((len(counts), len(self.get_feature_names_out())), np.nan)
+        self._report_short(collection, counts)
         return values
 
     def _aggregates(self) -> tuple[str, ...]:
         return check_choices("aggregate", self.aggregate, AGGREGATES)
 
-    def _parts(self, X: Any, reset: bool) -> tuple[Any, Any]:
+    def _size(self) -> WindowSize:
+        return check_window_size(check_integer("n_beats", self.n_beats, 1), None, self.step)
+
+    def _cut(self, X: Any, collection: Collection) -> tuple[Any, Ints]:
+        return cut(X, collection, self._size())
+
+    def _measure(self, windows: Any) -> Floats:
+        features = np.asarray(self._apply(windows))
+        if features.dtype.kind not in "biuf":
+            raise ValueError(
+                "transformer must give features, but gives series. End it in a measure."
+            )
+        return features.astype(np.float64)
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Check the parameters and `X`. Nothing is learnt, so `transform` works without this."""
+        self._is_fitted = False
         self._aggregates()
-        spacing = check_spacing(check_integer("n_beats", self.n_beats, 1), None, self.step)
-        windows, counts = cut(X, collection := self._collect(X, reset), spacing)
-        return windows, (collection, counts)
+        collection = self._collect(X, reset=True)
+        with collecting():  # transform gives the warnings
+            windows = self._cut(X, collection)[0]
+        if len(windows):
+            self._try_out(windows)
+        else:
+            self._name_without_windows(X, collection)
+        self._is_fitted = True
+        return self
+
+    def _name_without_windows(self, X: Any, collection: Collection) -> None:
+        """Show the wrapped transformer the channels, in a stand-in for a window."""
+        self._fresh()
+        n_channels = len(collection.recordings[0])
+        stand_in = tuple(np.ones((n_channels, 1)))
+        first = replace(collection, recordings=[stand_in], items=collection.items[:1], labels=[0])
+        windows = cut(X, first, WindowSize(1, 1, in_seconds=False))[0]
+        with suppress(ValueError):  # a step may need more than the stand-in holds
+            self._try_out(windows)
 
     def _names(self, inner: tuple[str, ...]) -> list[str]:
         return [f"{aggregate}__{name}" for aggregate in self._aggregates() for name in inner]
 
-    def _report(self, collection: Collection, counts: Ints) -> None:
-        fewest = 1 + ("sd" in self._aggregates())
-        policies = {getattr(step, "on_undefined", None) for step in steps_of(self.transformer)}
+    def _report_short(self, collection: Collection, counts: Ints) -> None:
+        fewest = 2 if "sd" in self._aggregates() else 1
         short = [repr(collection.labels[row]) for row in np.flatnonzero(counts < fewest).tolist()]
-        if short and policies - {None} != {"ignore"}:
-            message = (
-                f"Some values are undefined (NaN). Too short: recording {first_few(short)} has "
-                f"fewer than {'two windows' if fewest > 1 else 'one window'} of {self.n_beats:,} "
-                "beats. Lower n_beats."
-            )
-            if "raise" in policies:
-                raise ValueError(message)
-            warn(message, UndefinedEntropyWarning)
+        policies = {getattr(step, "on_undefined", None) for step in steps_of(self.transformer)}
+        if not short or policies - {None} == {"ignore"}:
+            return
+        needed = "two windows" if fewest == 2 else "one window"
+        cause = (
+            f"Some values are undefined (NaN). Too short: recording {first_few(short)} has "
+            f"fewer than {needed} of {self._size()}."
+        )
+        message = Advice(cause, "Lower n_beats.", need="length")
+        if "raise" in policies:
+            raise ValueError(message)
+        warn(message, UndefinedEntropyWarning)
 
 
 def aggregated(values: Floats, counts: Ints, aggregates: Sequence[str]) -> Floats:

@@ -1,14 +1,15 @@
 """PerChannel."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from sklearn import get_config
 
 from skmse._checks import is_integer, is_list
-from skmse._input.collection import is_frame
-from skmse._input.series import channel_names, is_series
+from skmse._input.collection import Collection, is_frame, is_polars, polars_frame
+from skmse._input.series import is_series
 from skmse._transformers.base import FeatureTransformer
 from skmse._transformers.wrapper import Wrapper, steps_of
 
@@ -38,11 +39,17 @@ class PerChannel(Wrapper):
     """
 
     _seen: tuple[str, ...] = ()
-    _is_fitted = False
 
     def __init__(self, transformer: Any, *, channels: Sequence[str | int] | None = None) -> None:
         self.transformer = transformer
         self.channels = channels
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Check the parameters and `X`. Nothing is learnt, so `transform` works without this."""
+        self._is_fitted = False
+        self._try_out(self._split(X, reset=True)[0])
+        self._is_fitted = True
+        return self
 
     def transform(self, X: Any) -> Any:
         """Compute the features. A row depends on its own recording alone.
@@ -58,14 +65,20 @@ class PerChannel(Wrapper):
         ndarray of shape (n_recordings, n_features)
             By channel, and then by the wrapped transformer's columns.
         """
-        batch, names = self._parts(X, reset=False)
-        result, n = self._apply(batch), len(batch) // len(names)
+        batch, names = self._split(X, reset=False)
+        result = self._apply(batch)
+        n_recordings = len(batch) // len(names)
         if not self._gives_series():
-            return np.asarray(result, np.float64).reshape(n, -1)
-        cells = np.asarray(result.to_numpy(), object).reshape(n, -1)
-        return pd.DataFrame(
-            cells, X.index if isinstance(X, pd.Series | pd.DataFrame) else None, names
-        )
+            return np.asarray(result, np.float64).reshape(n_recordings, -1)
+        cells = _series_in(result).reshape(n_recordings, -1)
+        if self._output() == "polars":
+            return polars_frame(names, cells.T)
+        index = X.index if isinstance(X, pd.Series | pd.DataFrame) else None
+        return pd.DataFrame(cells, index, names)
+
+    def _output(self) -> str:
+        chosen = getattr(self, "_sklearn_output_config", {}).get("transform")
+        return str(chosen or get_config()["transform_output"])
 
     def _gives_series(self) -> bool:
         steps = list(steps_of(self.transformer))
@@ -81,61 +94,87 @@ class PerChannel(Wrapper):
             raise ValueError(f"channels must list different names or positions, got {chosen!r}.")
         return list(chosen)
 
-    def _parts(self, X: Any, reset: bool) -> tuple[Any, Any]:
-        chosen = self._chosen()
-        if chosen and is_frame(X) and set(chosen) <= set(X.columns):
-            X = X[chosen]
-        elif (
-            chosen
-            and is_series(X)
-            and all(map(is_frame, X))
-            and all(set(chosen) <= set(x.columns) for x in X)
-        ):
-            frames = [x[chosen] for x in X]
-            X = (
-                pd.Series(np.fromiter(frames, object), X.index)
-                if isinstance(X, pd.Series)
-                else frames
-            )
+    def _split(self, X: Any, reset: bool) -> tuple[pd.Series, list[str]]:
+        """Return each chosen channel of each recording as a recording, and the channels' names."""
+        X = _with_only(self._chosen(), X)
         collection = self._collect(X, reset)
-        own = channel_names(X if is_frame(X) and not collection.is_matrix else collection.items[0])
-        present = own or [f"ch{k}" for k in range(len(collection.recordings[0]))]
-        if chosen and own is None and all(isinstance(each, str) for each in chosen):
-            if len(chosen) != len(present):
-                raise ValueError(f"channels has {len(chosen)} names for {len(present)} channels.")
-            present = chosen
-        wanted = [
-            present[k]
-            if str(k) not in present and is_integer(k) and 0 <= k < len(present)
-            else str(k)
-            for k in chosen
-        ]
-        names = wanted or present
-        if self._is_fitted and not reset and not chosen:  # keep to the columns of the fit
-            names = list(self._seen) if len(self._seen) == len(present) else []
-        if not names or not set(names) <= set(present) or len(set(present)) < len(present):
-            raise ValueError(
-                f"X has the channels {present}, but {names or list(self._seen)} "
-                "are needed, each once."
-            )
-        self._seen, self._is_fitted = tuple(names), self._is_fitted or reset
+        present = self._present(X, collection)
+        names = self._wanted(present)
+        if not self._is_fitted:
+            self._seen = tuple(names)
 
-        positions = list(map(present.index, names))
+        positions = [present.index(name) for name in names]
         cells = (recording[k] for recording in collection.recordings for k in positions)
-        labels = pd.Index(
-            [(label, name) for label in collection.labels for name in names], tupleize_cols=False
-        )
-        return pd.Series(np.fromiter(cells, object), labels, object), names
+        labels = [(label, name) for label in collection.labels for name in names]
+        index = pd.Index(labels, tupleize_cols=False)
+        return pd.Series(np.fromiter(cells, object), index, object), names
+
+    def _present(self, X: Any, collection: Collection) -> list[str]:
+        """Name the channels that there are: by their frame, by `channels`, or by number."""
+        if collection.channels and (is_frame(X) or is_frame(collection.items[0])):
+            return list(map(str, collection.channels))
+        n_channels = len(collection.recordings[0])
+        if not self._are_named():
+            return [f"ch{k}" for k in range(n_channels)]
+        chosen = self._chosen()
+        if len(chosen) != n_channels:
+            raise ValueError(f"channels has {len(chosen)} names for {n_channels} channels.")
+        return chosen
+
+    def _wanted(self, present: list[str]) -> list[str]:
+        """Name the channels to be taken: the chosen ones, those of the fit, or all."""
+        chosen = self._chosen()
+        is_complete = True
+        if chosen:
+            names = [_name_among(present, channel) for channel in chosen]
+        elif self._is_fitted:
+            names = list(self._seen)
+            is_complete = len(names) == len(present)
+        else:
+            names = present
+        are_distinct = len(set(present)) == len(present)
+        if not (is_complete and are_distinct and set(names) <= set(present)):
+            raise ValueError(f"X has the channels {present}, but {names} are needed, each once.")
+        return names
+
+    def _are_named(self) -> bool:
+        chosen = self._chosen()
+        return bool(chosen) and all(isinstance(channel, str) for channel in chosen)
 
     def _names(self, inner: tuple[str, ...]) -> list[str]:
-        chosen = self._chosen()
-        channels = (
-            chosen if chosen and all(isinstance(each, str) for each in chosen) else self._seen
-        )
+        channels = self._chosen() if self._are_named() else self._seen
         if not channels:
             raise ValueError("The channels are not known yet. Call fit, or pass channels.")
-        return (
-            list(channels)
-            if self._gives_series()
-            else [f"{c}__{name}" for c in channels for name in inner]
-        )
+        if self._gives_series():
+            return list(channels)
+        return [f"{channel}__{name}" for channel in channels for name in inner]
+
+
+def _with_only(chosen: list[Any], X: Any) -> Any:
+    """Keep the chosen columns of a frame, or of each frame. The others may hold anything."""
+
+    def has_them(frame: Any) -> bool:
+        return is_frame(frame) and set(chosen) <= set(frame.columns)
+
+    if not chosen:
+        return X
+    if has_them(X):
+        return X[chosen]
+    if not is_series(X) or not all(map(has_them, X)):
+        return X
+    frames = [frame[chosen] for frame in X]
+    return pd.Series(np.fromiter(frames, object), X.index) if isinstance(X, pd.Series) else frames
+
+
+def _name_among(present: list[str], channel: str | int) -> str:
+    is_position = is_integer(channel) and str(channel) not in present
+    if is_position and 0 <= int(channel) < len(present):
+        return present[int(channel)]
+    return str(channel)
+
+
+def _series_in(result: Any) -> np.ndarray:
+    """Return the cells of a step's output, which may be a pandas or a polars container."""
+    if is_polars(result):
+        return np.fromiter((cell.to_numpy() for cell in result.to_series()), object)
+    return np.asarray(result.to_numpy(), object)

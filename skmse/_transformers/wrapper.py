@@ -8,34 +8,28 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.utils import Tags, get_tags
 
-from skmse._input.collection import ANY_CHANNELS, RecordingTransformer
+from skmse._input.collection import ANY_CHANNELS
+from skmse._input.estimator import RecordingTransformer
 from skmse._warnings import collecting
 
 _NOT_LEARNT = {"n_features_in_", "feature_names_in_"}
 
 
 class Wrapper(RecordingTransformer, ABC):
-    """Hand the parts of every recording to a fit-free transformer, as one batch."""
+    """Hand the parts of every recording to a fit-free transformer, as one batch.
+
+    The names of the columns can depend on the channels. `fit` settles them for good. Until then
+    they follow the last input, so that `set_output` works without a fit; no value depends on that.
+    """
 
     _series_per_recording = ANY_CHANNELS
     _inner_names: tuple[str, ...] | None = None
-    """Those of the wrapped transformer, which may depend on the columns that it last saw."""
+    _is_fitted = False
     transformer: Any
 
     @abstractmethod
-    def _parts(self, X: Any, reset: bool) -> tuple[Any, Any]:
-        """Return the batch, and what is needed to put its rows together."""
-
-    @abstractmethod
     def _names(self, inner: tuple[str, ...]) -> list[str]:
-        """Name the columns."""
-
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Check the parameters and `X`. Nothing is learnt, so `transform` works without this."""
-        if len(batch := self._parts(X, reset=True)[0]):
-            with collecting():  # transform gives the warnings
-                self._note(self._fresh().fit(batch.iloc[:1]))
-        return self
+        """Name the columns, given those of the wrapped transformer."""
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Name the columns. `input_features` is only checked against what `fit` saw."""
@@ -61,24 +55,34 @@ class Wrapper(RecordingTransformer, ABC):
             )
         return clone(self.transformer)
 
+    def _try_out(self, batch: Any) -> None:
+        """Fit a copy of the wrapped transformer to one part, to check it and learn its names."""
+        with collecting():  # transform gives the warnings
+            self._note_names(self._fresh().fit(batch.iloc[:1]))
+
     def _apply(self, batch: Any) -> Any:
         inner = self._fresh()
         result = inner.fit_transform(batch)
-        self._note(inner)
+        self._note_names(inner)
         return result
 
-    def _note(self, fitted: Any) -> None:
-        """Keep the names, and refuse a step that has learnt from the batch."""
-        for step in steps_of(fitted):
-            if {name for name in vars(step) if name.endswith("_") and name[0] != "_"} - _NOT_LEARNT:
-                raise ValueError(
-                    f"{type(step).__name__} learns from the data, so a row would depend on the "
-                    f"other recordings. Put it after {type(self).__name__}, in a Pipeline."
-                )
+    def _note_names(self, fitted: Any) -> None:
+        self._refuse_learning(fitted)
+        if self._is_fitted and self._inner_names is not None:
+            return
         try:
             self._inner_names = _names_of(fitted)
         except AttributeError:  # it cannot name its columns, which only set_output needs
             self._inner_names = None
+
+    def _refuse_learning(self, fitted: Any) -> None:
+        for step in steps_of(fitted):
+            attributes = {name for name in vars(step) if name.endswith("_") and name[0] != "_"}
+            if attributes - _NOT_LEARNT:
+                raise ValueError(
+                    f"{type(step).__name__} learns from the data, so a row would depend on the "
+                    f"other recordings. Put it after {type(self).__name__}, in a Pipeline."
+                )
 
 
 def steps_of(transformer: Any) -> Iterator[Any]:
