@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from skmse._advice import Advice
-from skmse._input.collection import collect_channels
-from skmse._input.windows import check_spacing, cut
+from skmse._input.estimator import collect_channels
+from skmse._input.windows import check_window_size, cut
 from skmse._warnings import first_few, warn
 
 
@@ -45,11 +45,12 @@ def split_windows(
             2        [790.0, 805.0]
     dtype: object
     """
-    spacing, collection = check_spacing(n_beats, seconds, step), collect_channels(X)
-    windows, counts = cut(X, collection, spacing)
-    if short := [repr(collection.labels[row]) for row in np.flatnonzero(counts == 0).tolist()]:
-        length = f"{spacing.size:,g} {'s' if spacing.in_seconds else 'beats'}"
-        message = f"Recording {first_few(short)} is shorter than one window of {length}"
+    size = check_window_size(n_beats, seconds, step)
+    collection = collect_channels(X)
+    windows, counts = cut(X, collection, size)
+    short = [repr(collection.labels[row]) for row in np.flatnonzero(counts == 0).tolist()]
+    if short:
+        message = f"Recording {first_few(short)} is shorter than one window of {size}"
         if not len(windows):
             raise ValueError(Advice(f"{message}.", "Use shorter windows.", need="length"))
         warn(f"{message}, and gives no row.")
