@@ -1,24 +1,19 @@
-"""What a file's clock says about its beats: its unit, where it restarts, and the dropouts."""
+"""A file's clock: its unit, where it restarts, and whether it agrees with the beats."""
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import minimum_filter1d
 
-from skmse._arrays import Floats, Ints
+from skmse._arrays import Floats, Ints, known_sample
+from skmse._intervals.clock import DAY, HOUR, time_per_row, without_summer_time
 from skmse.io._record import Clock
 
-_PER_SECOND = np.array([1e9, 1e6, 1e3, 1, 1 / 60, 1 / 86_400])
-_UNIX = (9e8, 4e9)
-_SAMPLE = 2000
-_LATEST = 16  # the beats within which a late delivery catches up
+EXCEL_EPOCH = pd.Timestamp("1899-12-30")
+
+_IN_DAYS = 1 / DAY
+_PER_SECOND = np.array([1e9, 1e6, 1e3, 1, 1 / 60, _IN_DAYS])
+_UNIX = (9e8, 4e9)  # in seconds
+_EXCEL = (20_000, 80_000)  # in days
 _LONGEST = 1e9  # in seconds
-
-
-def some(values: Floats) -> Floats:
-    """Return enough of the known values for a median."""
-    sample = values[:: len(values) // _SAMPLE | 1]
-    sample = sample[~np.isnan(sample)]
-    return sample if len(sample) else values[~np.isnan(values)]
 
 
 def restarts(times: Floats) -> Ints:
@@ -26,92 +21,95 @@ def restarts(times: Floats) -> Ints:
     if (times[1:] >= times[:-1]).all():
         return np.empty(0, int)
     rows = np.flatnonzero(~np.isnan(times))
-    steps = np.diff(known := times[rows])
+    known = times[rows]
+    steps = np.diff(known)
     falls = np.flatnonzero(steps < 0)
     if not len(falls) or 2 * len(falls) >= np.count_nonzero(steps > 0):
         return rows[:0]
-    found, start, usual = [], known[0], np.mean(steps[steps > 0])
+    usual_step = float(np.mean(steps[steps > 0]))
+    hour = HOUR / DAY if _is_excel(known[0], usual_step) else HOUR
+    found = []
+    start = known[0]
     for k in falls.tolist():
-        is_daylight_saving = abs(steps[k] + 3600) < 10
-        if -steps[k] > max(0.5 * (known[k] - start), 1.5 * usual) and not is_daylight_saving:
+        ends_summer_time = abs(steps[k] / hour + 1) < 0.02
+        is_far = -steps[k] > max(0.5 * (known[k] - start), 1.5 * usual_step)
+        if is_far and not ends_summer_time:
             found.append(k + 1)
             start = known[k + 1]
     return rows[found]
 
 
-def in_seconds(clock: Clock, rr: Floats | None) -> Clock | None:
-    """Convert a clock. If its unit is unknown, the beats `rr`, in seconds, must fit into it."""
+def in_seconds(clock: Clock, intervals: Floats | None) -> Clock | None:
+    """Convert a clock. If its unit is unknown, the `intervals`, in seconds, must fit into it."""
     values, per_second, start = clock
     first = values[np.isnan(values).argmin()]
     if np.isnan(first):
         return None
+    per_second = per_second or _guess_unit(values, first, intervals)
     if per_second is None:
-        fits = (_UNIX[0] < first / _PER_SECOND) & (first / _PER_SECOND < _UNIX[1])
-        width = max(min(_LATEST, len(values) // 4), 1)
-        stride = len(values) // _SAMPLE | 1
-        spans = some(np.abs(values[width::stride] - values[:-width:stride]))
-        if rr is not None and (spans > 0).any():
-            share = np.quantile(spans[spans > 0], 0.25) / _PER_SECOND / width / np.median(some(rr))
-            fits = (share > 0.1) & (share < 20)
-        if not fits.any():
-            return None
-        per_second = float(_PER_SECOND[fits.argmax()])
-    if start is None and _UNIX[0] < first / per_second < _UNIX[1]:
-        start = pd.Timestamp(round(first / per_second * 1e6), unit="us", tz="UTC")
-        values = values - first
+        return None
+    if start is None:
+        start = _date_of(first, per_second)
+        if start is not None:
+            values = values - first
     values = values / per_second
-    return (
-        Clock(values, 1.0, start)
-        if max(np.fmax.reduce(values), -np.fmin.reduce(values)) < _LONGEST
-        else None
-    )
+    if max(np.fmax.reduce(values), -np.fmin.reduce(values)) >= _LONGEST:
+        return None
+    if start is not None and start.tz is None:
+        values = without_summer_time(values, start)
+    return Clock(values, 1.0, start)
 
 
-def describe_disorder(rr: Floats, times: Floats) -> str | None:
+def describe_disorder(intervals: Floats, times: Floats) -> str | None:
     """Say why rows with these intervals and times, in seconds, cannot be consecutive beats."""
     steps = np.diff(times)
-    if not len(sample := some(steps)):
+    sample = known_sample(steps)
+    if not len(sample):
         return None
     if np.median(sample) < 0:
         return "Its times run backwards, so the rows are not consecutive beats."
-    is_even = len(steps) >= 20 and np.ptp(sample) < min(0.011, np.ptp(some(rr)) / 3)
-    if (
-        is_even
-        and sample[0] > 0
-        and np.ptp(np.nancumsum(steps - rr[1:])) > 1.5 * np.median(some(rr))
-    ):
+    lag = np.nancumsum(steps - intervals[1:])
+    is_even = len(steps) >= 20 and np.ptp(sample) < min(0.011, np.ptp(known_sample(intervals)) / 3)
+    drifts = np.ptp(lag) > 1.5 * np.median(known_sample(intervals))
+    if is_even and sample[0] > 0 and drifts:
         return (
             "Its rows are evenly spaced in time, so they are not consecutive beats but a resampled "
             "series, whose entropy is another. Export the beats themselves."
         )
+    # A clock can gain on the beats, at a dropout. It cannot lose on them for good.
+    duration = np.nanmax(times) - np.nanmin(times)
+    summed = np.nansum(intervals[1:][~np.isnan(times[1:])])
+    if summed > 1.02 * duration + max(5, 2 * np.nanmax(steps)) and duration > 0:
+        return (
+            f"Its intervals add up to {summed:,.0f} s, but its clock shows {duration:,.0f} s, so "
+            "the rows are not consecutive beats. Each may be repeated until the next beat, or "
+            "their unit may be ticks, such as 1/1024 s."
+        )
     return None
 
 
-def find_gaps(rr: Floats, times: Floats) -> tuple[Ints, Floats]:
-    """Return the beats that follow a dropout, and how long each lasted. All is in seconds.
+def _guess_unit(values: Floats, first: float, intervals: Floats | None) -> float | None:
+    per_row = time_per_row(values)
+    if per_row is not None and _is_excel(first, per_row):
+        return _IN_DAYS
+    if per_row is not None and intervals is not None:
+        paces = per_row / _PER_SECOND / np.median(known_sample(intervals))
+        fits = (paces > 0.1) & (paces < 20)
+        if fits.any():
+            return float(_PER_SECOND[fits.argmax()])
+    is_unix = (_UNIX[0] < first / _PER_SECOND) & (first / _PER_SECOND < _UNIX[1])
+    return float(_PER_SECOND[is_unix.argmax()]) if is_unix[:-1].any() else None
 
-    The clock gains on the sum of the intervals at a dropout. It also does when a phone stamps
-    beats as they arrive, in batches, but then it loses as much again. Only a lasting gain counts.
-    """
-    steps = np.diff(times)
-    # A time may mark the end of its interval, or its start.
-    stride = len(steps) // _SAMPLE | 1
-    misses = [np.fmin(np.abs(steps[::stride] - x[::stride]), 0.1).sum() for x in (rr[1:], rr[:-1])]
-    gains = steps - (rr[1:] if misses[0] <= misses[1] else rr[:-1])
-    if not len(some(gains)):
-        return np.empty(0, int), np.empty(0)
-    gains[np.isnan(gains)] = 0
-    usual, sample, ticks = np.median(some(rr)), some(gains), some(steps)
-    jitter = float(np.clip(-np.quantile(sample, 0.01), 0, 2 * usual))
-    if np.mean(np.abs(ticks - ticks.round()) < 0.05) > 0.9 and np.median(np.abs(sample)) > 0.003:
-        jitter = max(jitter, 1.0)  # the clock ticks once a second
-    allowed = np.full(len(gains), usual / 2 + jitter)
-    if jitter > 0.02 or np.isnan(times).any():
-        batch = len(steps) / max(int(np.count_nonzero(steps > usual / 2)), 1)
-        size = max(_LATEST, int(3 * batch))
-        lag = np.append(0, gains.cumsum())
-        gains = np.diff(minimum_filter1d(lag, size, mode="nearest", origin=-(size // 2)))
-        if batch > 1.05:  # the last batch may be cut short
-            allowed[-int(2 * batch) :] += batch * usual
-    found = np.flatnonzero(gains > allowed)
-    return found + 1, gains[found]
+
+def _is_excel(first: float, per_row: float) -> bool:
+    """Tell a spreadsheet's serial dates, which count days, by their size and their tiny steps."""
+    return _EXCEL[0] < first < _EXCEL[1] and per_row < 10 / DAY
+
+
+def _date_of(time: float, per_second: float) -> pd.Timestamp | None:
+    """Read a time as a spreadsheet's or as Unix's, if it can be one."""
+    if per_second == _IN_DAYS and _EXCEL[0] < time < _EXCEL[1]:
+        return EXCEL_EPOCH + pd.Timedelta(days=time).round("ms")
+    if _UNIX[0] < time / per_second < _UNIX[1]:
+        return pd.Timestamp(round(time / per_second * 1e6), unit="us", tz="UTC")
+    return None

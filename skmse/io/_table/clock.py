@@ -7,12 +7,17 @@ import numpy as np
 import pandas as pd
 
 from skmse._arrays import Floats
+from skmse._intervals.clock import DAY, HOUR
 from skmse.io._record import Clock, moment
-from skmse.io._table.numbers import Cells
+from skmse.io._table.numbers import Cells, as_text
 
-_DAY = 86_400
-_NO_DATE = pd.Timestamp("1970-01-01")
-_TIME = r"(?i)(?:(\d{1,3}):)?(\d{1,4}):(\d\d(?:[.,]\d+)?)(?::(\d{3}))?\s*([ap]m)?\s*z?\]?$"
+NO_DATE = pd.Timestamp("1970-01-01")
+TIME = r"(?i)(?:(\d{1,3}):)?(\d{1,4}):(\d\d(?:[.,]\d+)?)(?::(\d{3}))?\s*([ap]m)?\s*z?\]?$"
+
+_AROUND_A_DATE = " /-_T[,"
+_SURE_LAYOUTS = ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y")
+_OTHER_LAYOUTS = ("%d-%m-%y", "%m-%d-%y", "%y-%m-%d", "%d-%b-%Y", "%d-%B-%Y", "%b-%d-%Y", "%Y%m%d")
+_MOST_DATES = 1000
 
 
 def is_written_time(cells: Cells) -> bool:
@@ -20,36 +25,103 @@ def is_written_time(cells: Cells) -> bool:
     return ":" in _first(cells)
 
 
-def written_clock(cells: Cells, others: Sequence[Cells]) -> Clock | None:
-    """Read ISO dates, times of day or times since the start. `others` may hold the date."""
-    first, texts = _first(cells), pd.Series(cells.distinct, dtype=object)
-    if re.match(r"\d{4}-\d\d-\d\d[T ]\d", first) and (start := moment(first.replace(",", "."))):
-        texts = texts.astype(str).str.replace(",", ".") if "," in first else texts
-        stamps = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True, cache=False)
-        since = stamps.dt.tz_localize(None).to_numpy("datetime64[us]") - start.to_datetime64()
-        return Clock((since / np.timedelta64(1, "s"))[cells.codes], 1.0, start)
-
-    if (found := re.search(_TIME, first)) is None:
+def written_clock(cells: Cells, date_columns: Sequence[Cells]) -> Clock | None:
+    """Read ISO dates, times of day or times since the start. The date may have its own column."""
+    first = _first(cells)
+    start = moment(first.replace(",", ".")) if re.match(r"\d{4}-\d\d-\d\d[T ]\d", first) else None
+    if start is not None:
+        return _iso_clock(cells, start)
+    found = re.search(TIME, first)
+    if found is None:
         return None
-    parts = texts.astype(str).str.strip().str.extract(_TIME, flags=re.ASCII)
+    texts = pd.Series(cells.distinct, dtype=object).astype(str).str.strip()
+    dates = _dates(cells, texts, found, date_columns)
+    has_hours = found[1] is not None
+    # Beside a date, two numbers are hours and minutes.
+    times = seconds_in(texts, begin_with_hours=dates is not None and not has_hours)[cells.codes]
+    known = times[~np.isnan(times)]
+    if not len(known):
+        return None
+    if dates is not None:
+        return _dated_clock(times, dates)
+    if not has_hours:
+        return Clock(_unwrapped(times, HOUR, 60))
+    is_elapsed = known[0] < 10 or known.max() >= DAY
+    return Clock(_across_midnight(times), 1.0, None if is_elapsed else NO_DATE)
+
+
+def seconds_in(texts: pd.Series, begin_with_hours: bool) -> Floats:
+    """Read the time at the end of each text. Of two numbers, the first is minutes unless told."""
+    parts = texts.str.extract(TIME, flags=re.ASCII)
     hours, minutes, seconds, thousandths = (
         parts[k].str.replace(",", ".").astype(float) for k in range(4)
     )
-    half = parts[4].str.lower()
-    hours = hours.fillna(0).where(half.isna(), hours % 12 + 12 * (half == "pm"))
-    times = 3600 * hours + 60 * minutes + seconds + thousandths.fillna(0) / 1000
-    values: Floats = np.asarray(times, np.float64)[cells.codes]
-    date = first[: found.start()].strip(" /-_T[") or next(map(_first, others), "")
-    known = values[~np.isnan(values)]
-    if not len(known):
+    if begin_with_hours:
+        has_two = hours.isna()
+        hours = hours.mask(has_two, minutes)
+        minutes = minutes.mask(has_two, seconds)
+        seconds = seconds.mask(has_two & seconds.notna(), 0)
+    half_of_day = parts[4].str.lower()
+    on_a_dial = hours % 12 + 12 * (half_of_day == "pm")
+    hours = hours.fillna(0).where(half_of_day.isna(), on_a_dial)
+    return np.asarray(HOUR * hours + 60 * minutes + seconds + thousandths.fillna(0) / 1000, float)
+
+
+def readings_of(dates: Sequence[str], layouts: Sequence[str]) -> set[tuple[pd.Timestamp, ...]]:
+    """Return each way in which all of some dates can be read."""
+    plain = [re.sub(r"\W+", "-", date).strip("-") for date in dates]
+    readings = set()
+    for layout in layouts:
+        days = [moment(date, layout) for date in plain]
+        if None not in days:
+            readings.add(tuple(filter(None, days)))
+    return readings
+
+
+def _iso_clock(cells: Cells, start: pd.Timestamp) -> Clock:
+    texts = pd.Series(cells.distinct, dtype=object)
+    if "," in _first(cells):
+        texts = texts.astype(str).str.replace(",", ".")
+    stamps = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True, cache=False)
+    since = stamps.dt.tz_localize(None).to_numpy("datetime64[us]") - start.to_datetime64()
+    return Clock((since / np.timedelta64(1, "s"))[cells.codes], 1.0, start)
+
+
+def _dates(
+    cells: Cells, texts: pd.Series, first_time: re.Match[str], date_columns: Sequence[Cells]
+) -> pd.Series | None:
+    """Return each row's date as text, from before its time or from another column."""
+    if first_time.string[: first_time.start()].strip(_AROUND_A_DATE):
+        distinct = texts.str.replace(TIME, "", regex=True).str.strip(_AROUND_A_DATE)
+    elif date_columns and _first(date_columns[0]):
+        cells = date_columns[0]
+        whole = pd.Series([as_text(cell).strip() for cell in cells.distinct], dtype=object)
+        distinct = whole.str.removesuffix(" 00:00:00")  # as a workbook gives a date
+    else:
         return None
-    if found[1] is None and date:  # beside a date, these are hours and minutes
-        values, known = values * 60.0, known * 60.0
-    elif found[1] is None:
-        return Clock(_unwrapped(values, 3600, 60))
-    values = _unwrapped(_unwrapped(values, _DAY // 2, 60), _DAY, _DAY // 2)
-    is_elapsed = not date and (known[0] < 10 or known.max() >= _DAY)
-    return Clock(values, 1.0, None if is_elapsed else _day(date))
+    dates = pd.Series(distinct.to_numpy(object)[cells.codes], dtype=object)
+    return dates.mask(dates == "").ffill().bfill()
+
+
+def _dated_clock(times: Floats, dates: pd.Series) -> Clock:
+    codes, distinct = pd.factorize(dates)
+    if len(distinct) > _MOST_DATES:
+        return Clock(_across_midnight(times), 1.0, NO_DATE)
+    sure = readings_of(list(distinct), _SURE_LAYOUTS)
+    if len(distinct) == 1:
+        first_day = sure.pop()[0] if len(sure) == 1 else NO_DATE
+        return Clock(_across_midnight(times), 1.0, first_day)
+
+    # Of several readings, the one whose dates lie closest together is right.
+    readings = sure or readings_of(list(distinct), _OTHER_LAYOUTS)
+    if readings:
+        days = min(readings, key=lambda days: (max(days) - min(days), days))
+        elapsed = np.array([(day - days[0]).days for day in days])
+        first_day = days[0] if sure else NO_DATE
+    else:  # each new date is at least a day later
+        elapsed = np.arange(len(distinct))
+        first_day = NO_DATE
+    return Clock(_unwrapped(times + DAY * elapsed[codes], DAY // 2, 60), 1.0, first_day)
 
 
 def _first(cells: Cells) -> str:
@@ -57,15 +129,14 @@ def _first(cells: Cells) -> str:
     return next(filter(None, texts), "")
 
 
-def _unwrapped(values: Floats, period: int, within: int) -> Floats:
+def _across_midnight(times: Floats) -> Floats:
+    on_a_dial_of_24 = _unwrapped(times, DAY // 2, 60)
+    return _unwrapped(on_a_dial_of_24, DAY, DAY // 2)
+
+
+def _unwrapped(times: Floats, period: int, within: int) -> Floats:
     """Let a clock run on where it falls by its period, less at most `within`."""
-    falls = -np.diff(pd.Series(values).ffill().to_numpy(), prepend=np.nan)
-    result: Floats = values + period * np.cumsum((falls > period - within) & (falls <= period))
-    return result
-
-
-def _day(date: str) -> pd.Timestamp:
-    """Read a date only if it can mean one day alone."""
-    plain = re.sub(r"\D+", "-", date)
-    days = {moment(plain, layout) for layout in ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y")} - {None}
-    return (days.pop() if len(days) == 1 else None) or _NO_DATE
+    falls = -np.diff(pd.Series(times).ffill().to_numpy(), prepend=np.nan)
+    wraps = (falls > period - within) & (falls <= period)
+    unwrapped: Floats = times + period * np.cumsum(wraps)
+    return unwrapped

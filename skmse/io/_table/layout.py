@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from skmse._advice import refusal
-from skmse.io._names import is_rr, is_time, is_wanted, per_second
+from skmse._intervals.header import is_rr, per_second
+from skmse.io._names import is_time, is_wanted
 from skmse.io._options import Options
 from skmse.io._table.lines import COMMENT, find_numbered, split
 from skmse.io._table.numbers import is_missing, is_numeral, unit_of
@@ -36,6 +37,8 @@ class Layout:
     numeric: list[int]
     units: list[float | None]
     """How many of each column's unit make a second, where the file says."""
+    unit_row: list[str]
+    """The cells of a row of units below the header, or empty ones."""
     has_key: bool
     """Every beat has a number, a time or a label, so a row without one is no beat."""
     hint: str = ""
@@ -72,38 +75,63 @@ def layout_of_rows(
         raise ValueError("It holds no series: no rows of numbers were found.")
     header = _named_header(rows, numbered, options.column)
     body = [rows[k] for k in numbered if header is None or k > header] or [[]]
-    width = max(Counter(map(len, body[::-1])).most_common(1)[0][0], 1)
-    if header is not None and (sep != " " or _ends_in_beats(rows[header], body)):
-        width = len(rows[header])
-    filled = [
-        [row[k] for row in body if k < len(row) and not is_missing(row[k])] for k in range(width)
-    ]
+    width = _width(body, None if header is None else rows[header], sep)
+    filled = [_filled_cells(body, k) for k in range(width)]
     numeric = [k for k, cells in enumerate(filled) if 2 * sum(map(is_numeral, cells)) > len(cells)]
     if not numeric:
         raise ValueError("It holds no series: no column of numbers was found.")
 
-    first = _first_row(rows, numeric) if header is None else _after_units(rows, header, numeric)
-    above = range(first - 1, -1, -1) if header is None else [header]
-    nearest = islice((each for k in above if (each := names_on(k, width)) is not None), 2)
-    fitting = [each for each in nearest if len(each) == width] or [[""] * width]
-    between = [row for row in rows[first if header is None else header + 1 : first] if row]
-    if len(fitting) == 2 and all(map(_UNIT.fullmatch, fitting[0])):
-        between = [fitting.pop(0)]
-    names = fitting[0]
-    units = [
-        per_second(unit_of(cells[0]) if cells else "")
-        or per_second(name)
-        or per_second(between[0][k] if between and len(between[0]) == width else "")
-        for k, (name, cells) in enumerate(zip(names, filled, strict=True))
-    ]
+    if header is None:
+        first = _first_row(rows, numeric)
+        names, unit_row = _names_above(first, width, names_on)
+    else:
+        first = _after_units(rows, header, numeric)
+        names = _of_width(names_on(header, width), width)
+        unit_row = _of_width(next(filter(None, rows[header + 1 : first]), None), width)
+    units = list(map(_unit_of_column, filled, names, unit_row))
     used = [k for k in range(width) if filled[k] or (names[k] and width > 1)]
-    counter = [int(cell) for cell in filled[0] if cell.isdecimal() and len(cell) < 19]
-    has_key = len(used) > 1 and (
-        any(map(is_time, names))
-        or any(k not in numeric and len(filled[k]) == len(body) for k in used)
-        or (len(counter) > 2 and all(b == a + 1 for a, b in pairwise(counter)))
-    )
-    return Layout(sep, first, names, used, numeric, units, has_key)
+    has_labels = any(k not in numeric and len(filled[k]) == len(body) for k in used)
+    has_key = len(used) > 1 and (any(map(is_time, names)) or has_labels or _counts_up(filled[0]))
+    unit_row = [cell.strip("()[]-= ") for cell in unit_row]
+    return Layout(sep, first, names, used, numeric, units, unit_row, has_key)
+
+
+def _width(body: Sequence[list[str]], header: list[str] | None, sep: str) -> int:
+    """Count the columns. Between spaces, a header's names may hold spaces themselves."""
+    if header is not None and (sep != " " or _ends_in_beats(header, body)):
+        return len(header)
+    commonest, _ = Counter(map(len, reversed(body))).most_common(1)[0]
+    return max(commonest, 1)
+
+
+def _filled_cells(body: Sequence[list[str]], position: int) -> list[str]:
+    return [row[position] for row in body if position < len(row) and not is_missing(row[position])]
+
+
+def _of_width(cells: list[str] | None, width: int) -> list[str]:
+    return cells if cells is not None and len(cells) == width else [""] * width
+
+
+def _names_above(
+    first: int, width: int, names_on: Callable[[int, int], list[str] | None]
+) -> tuple[list[str], list[str]]:
+    """Return the names and the units, from the two nearest lines above the rows that fit them."""
+    upward = (names_on(line, width) for line in reversed(range(first)))
+    nearest = islice((cells for cells in upward if cells is not None), 2)
+    fitting = [cells for cells in nearest if len(cells) == width]
+    if len(fitting) == 2 and all(map(_UNIT.fullmatch, fitting[0])):
+        return fitting[1], fitting[0]
+    return _of_width(fitting[0] if fitting else None, width), [""] * width
+
+
+def _unit_of_column(cells: list[str], name: str, unit: str) -> float | None:
+    in_cells = unit_of(cells[0]) if cells else ""
+    return per_second(in_cells) or per_second(name) or per_second(unit)
+
+
+def _counts_up(cells: list[str]) -> bool:
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 19]
+    return len(numbers) > 2 and all(b == a + 1 for a, b in pairwise(numbers))
 
 
 def _ends_in_beats(header: list[str], body: Sequence[list[str]]) -> bool:

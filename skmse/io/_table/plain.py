@@ -28,46 +28,75 @@ def read_plain(text: str, n_lines: int, layout: Layout, options: Options) -> Tab
     """Read rows that all have the same cells, of plain numbers or text."""
     lines = text[:100_000].split("\n", layout.first_line + _SAMPLE_ROWS)[:-1]
     start = sum(map(len, lines[: layout.first_line])) + layout.first_line
-    head = lines[layout.first_line :][:_SAMPLE_ROWS]
-    sample = list(zip(*(split(line, layout.sep) for line in head), strict=False))
+    first_rows = [split(line, layout.sep) for line in lines[layout.first_line :][:_SAMPLE_ROWS]]
+    sample = list(zip(*first_rows, strict=False))
     if len(sample) != len(layout.names) or text.find("#", start) >= 0 or layout.hint:
         return None
     has_commas = layout.sep != "," and any("," in "".join(sample[k]) for k in layout.numeric)
     mark = options.decimal or ("," if has_commas else ".")
-    # A clock that is only looked at for gaps needs no last digit.
-    timing = [
-        k for k, name in enumerate(layout.names) if is_time(name) and not options.may_want(k, name)
-    ]
-    exact = [k for k in layout.numeric if k not in timing]
-    doubtful = exact if _ROUNDS_WRONGLY else []
-    is_long = any(len(cell) > _EXACT_DIGITS for k in doubtful for cell in sample[k])
-    parse = partial(_parse, text.encode(), len(text[:start].encode()), layout, mark)
+    exact = [k for k in layout.numeric if not _is_only_a_clock(k, layout, options)]
     try:
-        frame = parse(is_long)
-        if not is_long and not all(_are_short(frame[k].to_numpy()) for k in doubtful):
-            frame = parse(True)
+        frame = _parse_exactly(text, start, layout, mark, sample, exact)
     except ValueError:
         return None
-    tail = text[-100:]
-    n_rows = n_lines + 1 - layout.first_line - (len(tail) - len(tail.rstrip("\n")))
+    n_rows = n_lines + 1 - layout.first_line - _n_closing_line_ends(text)
     if frame.shape != (n_rows, len(layout.names)):
         return None
 
     numbers = {k: frame[k].to_numpy(copy=True) for k in layout.numeric}
-    missing = np.array([np.isnan(x) for x in numbers.values()])
-    if missing.any() if layout.sep == " " else missing.all(axis=0).any():
+    if _may_have_odd_rows(frame, numbers, layout) or _may_overflow(text, numbers, exact):
         return None
     if text.find(mark, start) >= 0 and not options.decimal:
         is_usual = mark == "." or layout.sep == ";"
         if not all(_is_decimal(x, sample[k], mark, is_usual) for k, x in numbers.items()):
             return None
-    for k, x in numbers.items():  # an exponent may be too large or too small for float64
-        if np.isinf(x).any() or (k in exact and not x.all() and re.search("[eE]-[0-9]{3}", text)):
-            return None
-    if 0 not in numbers and any(SUMMARY.fullmatch(cell.strip()) for cell in frame[0].tail(10)):
-        return None
     columns = [numbers[k] if k in numbers else _cells(frame[k]) for k in range(frame.shape[1])]
     return Table(columns, np.arange(layout.first_line + 1, layout.first_line + 1 + n_rows))
+
+
+def _is_only_a_clock(position: int, layout: Layout, options: Options) -> bool:
+    """Tell a column that is only looked at for gaps, and so needs no last digit."""
+    name = layout.names[position]
+    return is_time(name) and not options.may_want(position, name)
+
+
+def _n_closing_line_ends(text: str) -> int:
+    tail = text[-100:]
+    return len(tail) - len(tail.rstrip("\n"))
+
+
+def _may_have_odd_rows(frame: pd.DataFrame, numbers: dict[int, Floats], layout: Layout) -> bool:
+    """Look for empty rows, for cells that spaces may have shifted, and for a closing total."""
+    missing = np.array([np.isnan(x) for x in numbers.values()])
+    if missing.all(axis=0).any() or (layout.sep == " " and missing.any()):
+        return True
+    return 0 not in numbers and any(SUMMARY.fullmatch(cell.strip()) for cell in frame[0].tail(10))
+
+
+def _may_overflow(text: str, numbers: dict[int, Floats], exact: list[int]) -> bool:
+    """Look for an exponent that is too large or too small for float64."""
+    if any(np.isinf(x).any() for x in numbers.values()):
+        return True
+    has_zeros = any(not numbers[k].all() for k in exact)
+    return has_zeros and re.search("[eE]-[0-9]{3}", text) is not None
+
+
+def _parse_exactly(
+    text: str,
+    start: int,
+    layout: Layout,
+    mark: str,
+    sample: Sequence[Sequence[str]],
+    exact: list[int],
+) -> pd.DataFrame:
+    """Take pandas' fast parser, unless it could get a last digit wrong in an `exact` column."""
+    parse = partial(_parse, text.encode(), len(text[:start].encode()), layout, mark)
+    if not _ROUNDS_WRONGLY:
+        return parse(is_long=False)
+    if any(len(cell) > _EXACT_DIGITS for k in exact for cell in sample[k]):
+        return parse(is_long=True)
+    frame = parse(is_long=False)
+    return frame if all(_are_short(frame[k].to_numpy()) for k in exact) else parse(is_long=True)
 
 
 def _parse(content: bytes, start: int, layout: Layout, mark: str, is_long: bool) -> pd.DataFrame:
@@ -76,7 +105,8 @@ def _parse(content: bytes, start: int, layout: Layout, mark: str, is_long: bool)
     def attempt(**options: Any) -> pd.DataFrame:
         if is_long:
             options["float_precision"] = "round_trip"
-        (file := io.BytesIO(content)).seek(start)
+        file = io.BytesIO(content)
+        file.seek(start)
         frame: pd.DataFrame = pd.read_csv(
             file,
             sep={" ": r"\s+", ONE_COLUMN: ";"}.get(layout.sep, layout.sep),
@@ -109,7 +139,8 @@ def _is_decimal(values: Floats, sample: Sequence[str], mark: str, is_usual: bool
         return True
     if not marked and (values == np.round(values)).all() and np.median(values[:_SAMPLE_ROWS]) < 30:
         return True
-    low, high = np.fmin.reduce(np.abs(values)), np.fmax.reduce(np.abs(values))
+    low = np.fmin.reduce(np.abs(values))
+    high = np.fmax.reduce(np.abs(values))
     return bool(is_usual and low > 10 and high < UNITS_APART * low)
 
 

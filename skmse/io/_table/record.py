@@ -6,8 +6,9 @@ from functools import cache, partial
 import numpy as np
 
 from skmse._advice import Advice
-from skmse._arrays import Floats
-from skmse.io._names import is_intervals, is_label, is_rr, is_time
+from skmse._arrays import Floats, known_sample
+from skmse._intervals.header import is_intervals, is_rr
+from skmse.io._names import is_label, is_time
 from skmse.io._options import Options
 from skmse.io._record import Clock, Column, Record
 from skmse.io._table.cells import Table, check_widths
@@ -31,15 +32,23 @@ def as_record(table: Table, layout: Layout, options: Options, notes: list[str]) 
         return to_numbers(cells, table.lines, options.decimal, usual, unit)
 
     columns = {
-        k: Column(names[k], partial(load, k), per_second=layout.units[k]) for k in layout.used
+        k: Column(
+            names[k],
+            partial(load, k),
+            per_second=layout.units[k],
+            unit=layout.unit_row[k],
+            is_text=k not in layout.numeric,
+        )
+        for k in layout.used
     }
     if not _find_several_beats(table, layout, options, columns):
         check_widths(table, layout)
     with suppress(ValueError):  # it is said when the column is asked for
-        for k in (slots := further_slots(names, load))[:1]:
+        slots = further_slots(names, load)
+        if slots:
+            k = slots[0]
             beats = np.column_stack(list(map(load, slots)))
             columns[k] = Column(names[k], beats.copy, "intervals", layout.units[k])
-    _note_leading_zero(table, layout, notes)
 
     keys = {name or str(k): partial(_texts, table.columns[k]) for k, name in enumerate(names)}
     labels = [k for k in layout.used if is_label(names[k]) and k not in layout.numeric]
@@ -70,7 +79,8 @@ def _find_several_beats(
 ) -> bool:
     """Replace an RR column whose cells are lists. Tell whether it took up the spare cells."""
     for k, column in columns.items():
-        cells, is_last = table.columns[k], k == len(layout.names) - 1
+        cells = table.columns[k]
+        is_last = k == len(layout.names) - 1
         if is_rr(column.name) and isinstance(cells, Cells):
             beats = beats_in_cells(cells, table.spare if is_last else None, options.decimal)
             if beats is not None:
@@ -91,26 +101,16 @@ def _clock(table: Table, columns: dict[int, Column]) -> Clock | None:
     for cells in filter(is_written_time, texts):
         if clock := written_clock(cells, [each for each in dates if each is not cells]):
             return clock
-    clocks = []
-    for k in timed:
-        with suppress(ValueError):
-            if len(known := (values := columns[k].values)[~np.isnan(values)]) and np.ptp(known):
-                clocks.append((abs(known[0]) > 9e8, -k, Clock(values, columns[k].per_second)))
-    return max(clocks, key=lambda each: each[:2])[2] if clocks else None
+    counted = [columns[k] for k in timed if _is_running(columns[k])]
+    unix = [column for column in counted if abs(known_sample(column.values)[0]) > 9e8]
+    if not counted:
+        return None
+    chosen = (unix or counted)[0]
+    return Clock(chosen.values, chosen.per_second)
 
 
-def _note_leading_zero(table: Table, layout: Layout, notes: list[str]) -> None:
-    """Catch the 0 that pandas writes as the name of a series without one."""
-    cells = table.columns[0]
-    if layout.names != [""] or len(table.lines) < 3:
-        return
-    if isinstance(cells, Cells):
-        if cells.text(0) not in ("0", "0.0"):
-            return
-        try:
-            cells = to_numbers(cells, table.lines, None, None, None)
-        except ValueError:
-            return
-    if cells[0] == 0 and (cells[1:] > 0).all() and (cells[2:] < cells[1:-1]).any():
-        remedy = f"If that is a header, pass {{skip_rows:{table.lines[0]}}}."
-        notes.append(Advice("The first value is 0.", remedy))
+def _is_running(column: Column) -> bool:
+    if not column.is_readable:
+        return False
+    known = column.values[~np.isnan(column.values)]
+    return bool(len(known) and np.ptp(known))

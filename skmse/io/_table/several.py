@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from skmse._arrays import Floats
-from skmse.io._names import is_rr
+from skmse._intervals.header import is_rr
 from skmse.io._table.cells import check_cells
 from skmse.io._table.numbers import Cells, is_missing
 
