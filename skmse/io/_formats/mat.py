@@ -2,44 +2,101 @@
 
 import io
 import math
+import re
 import warnings
-import zlib
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from skmse._arrays import Floats
+from skmse._intervals.header import is_rr
+from skmse.io._formats.mat5 import UNREADABLE, Reader
 from skmse.io._formats.npy import record_of_arrays
-from skmse.io._names import is_rr
-from skmse.io._record import Record, check_count
-from skmse.io._source import Source, check_size
+from skmse.io._record import Column, Record, check_count
+from skmse.io._source import Source
 from skmse.io._table.cells import check_cells
 
-_COMPRESSED = 15
-_DEEPEST = 8
+IS_TEXT = False
 
 
 def recognises(source: Source) -> bool:
     """Tell by its title or, for version 4, which has none, by its suffix."""
     is_old = source.name.suffix.casefold() == ".mat" and source.is_binary
-    return is_old or (
-        source.content.startswith(b"MATLAB ") and source.content[126:128] in (b"IM", b"MI")
-    )
+    return is_old or (source.content.startswith(b"MATLAB ") and _has_byte_order(source))
 
 
 def read(source: Source) -> Record:
-    """Make a column of each vector, also within structures. A number named fs is the rate."""
-    from scipy.io import loadmat, whosmat
-
+    """Make a column of each vector, also in cells and structures. A number named fs is the rate."""
     if source.content.startswith(b"MATLAB 7.3"):
         raise ValueError("It is a MATLAB 7.3 file, which is HDF5. Save it with the option -v7.")
-    _check_inflated(source.content)
-    for _, shape, _ in _guarded(whosmat, source):
-        check_count(max(shape, default=0))
-        check_cells(math.prod(shape))
-    variables = _guarded(loadmat, source, simplify_cells=True)
-    arrays = dict(_leaves({k: v for k, v in variables.items() if not k.startswith("__")}, ""))
+    is_version_4 = 0 in source.content[:4]
+    if not is_version_4 and not _has_byte_order(source):
+        raise ValueError("It is a damaged MATLAB file: it lacks its header.")
+    variables = _version_4(source) if is_version_4 else Reader(source.content).variables()
+    leaves = dict(leaf for name, value in variables.items() for leaf in _leaves(value, name))
+    arrays = {name: value for name, value in leaves.items() if value is not UNREADABLE}
     record = record_of_arrays(arrays)
+    # Intervals that cannot be read must not leave another vector to be taken for them.
+    for name in leaves.keys() - arrays.keys():
+        if _is_rr(name):
+            record.columns[len(record.columns)] = Column(name, partial(_refuse, name))
+    for column in record.columns.values():
+        if _is_rr(column.name):
+            column.holds = "intervals"
+    record.fs = _rate(arrays)
+    return record
+
+
+def _has_byte_order(source: Source) -> bool:
+    return source.content[126:128] in (b"IM", b"MI")
+
+
+def _version_4(source: Source) -> dict[str, Any]:
+    """Leave this to SciPy, which reads it in plain Python."""
+    from scipy.io import loadmat, whosmat
+
+    with warnings.catch_warnings(action="ignore"):
+        for _, shape, _ in whosmat(io.BytesIO(source.content)):
+            check_count(max(shape, default=0))
+            check_cells(math.prod(shape))
+        return dict(loadmat(io.BytesIO(source.content)))
+
+
+def _leaves(value: Any, name: str) -> Iterator[tuple[str, Any]]:
+    """Yield the arrays within a value, named as in ``s.rr`` and ``rr{2}``."""
+    if value is UNREADABLE or isinstance(value, np.ndarray):
+        yield name, value
+    elif isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _leaves(inner, f"{name}.{key}")
+    elif isinstance(value, list) and len(value) == 1:
+        yield from _leaves(value[0], name)
+    elif isinstance(value, list) and value:
+        yield from _leaves_of_many(value, name)
+
+
+def _leaves_of_many(items: list[Any], name: str) -> Iterator[tuple[str, Any]]:
+    if all(isinstance(item, dict) for item in items):
+        for key in items[0]:
+            yield from _leaves([item.get(key) for item in items], f"{name}.{key}")
+    elif all(isinstance(item, np.ndarray) and item.size <= 1 for item in items):
+        yield name, np.array([item.item() if item.size else np.nan for item in items], float)
+    else:
+        for number, item in enumerate(items, 1):
+            yield from _leaves(item, f"{name}{{{number}}}")
+
+
+def _is_rr(name: str) -> bool:
+    return is_rr(re.sub(r"\{\d+\}", "", name.rpartition(".")[2]))
+
+
+def _refuse(name: str) -> Floats:
+    raise ValueError(f"Its variable {name!r} is no plain array. Save it as a vector of numbers.")
+
+
+def _rate(arrays: dict[str, np.ndarray]) -> float | None:
     rates = {
         float(array.item())
         for name, array in arrays.items()
@@ -47,41 +104,4 @@ def read(source: Source) -> Record:
         and array.size == 1
         and array.dtype.kind in "iuf"
     }
-    for column in record.columns.values():
-        if is_rr(column.name.rpartition(".")[2]):
-            column.holds = "intervals"
-    if len(rates) == 1 and 0 < (rate := rates.pop()) < math.inf:
-        record.fs = rate
-    return record
-
-
-def _guarded(function: Any, source: Source, **options: Any) -> Any:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return function(io.BytesIO(source.content), **options)
-    except Exception as error:  # SciPy does not check its input
-        raise ValueError(f"It could not be read as a MATLAB file: {error!r}") from None
-
-
-def _check_inflated(content: bytes) -> None:
-    """Refuse variables that unpack to more than the limit, before SciPy holds them."""
-    order: Any = "little" if content[126:128] == b"IM" else "big"
-    place, size = 128, 0
-    while content.startswith(b"MATLAB") and place + 8 <= len(content):
-        kind, length = (int.from_bytes(content[k : k + 4], order) for k in (place, place + 4))
-        packed, inflater = content[place + 8 : place + 8 + length], zlib.decompressobj()
-        try:
-            while kind == _COMPRESSED and (piece := inflater.decompress(packed, 2**24)):
-                check_size(size := size + len(piece))
-                packed = inflater.unconsumed_tail
-        except zlib.error as error:
-            raise ValueError(f"It is a damaged MATLAB file: {error}.") from None
-        place += 8 + length
-
-
-def _leaves(value: Any, name: str) -> Iterator[tuple[str, np.ndarray]]:
-    if isinstance(value, dict) and name.count(".") < _DEEPEST:
-        for key, inner in value.items():
-            yield from _leaves(inner, f"{name}.{key}" if name else key)
-    elif isinstance(value, np.ndarray | int | float):
-        yield name, np.asarray(value)
+    return rates.pop() if len(rates) == 1 and 0 < min(rates) < math.inf else None
