@@ -1,5 +1,11 @@
-"""A module for each format, with ``recognises(source)`` and ``read(source)``."""
+"""A module for each format, with ``recognises(source)`` and ``read(source)``.
 
+One that is not text sets ``IS_TEXT = False``.
+"""
+
+from types import ModuleType
+
+from skmse._advice import Advice
 from skmse.io._formats import (
     delimited,
     edf,
@@ -20,6 +26,7 @@ from skmse.io._formats import (
     wfdb,
     xlsx,
 )
+from skmse.io._options import Options
 from skmse.io._record import Record
 from skmse.io._source import Source
 
@@ -48,5 +55,20 @@ FORMATS = (
 
 def read_record(source: Source) -> Record:
     """Read a file in whichever format it has."""
-    record: Record = next(each for each in FORMATS if each.recognises(source)).read(source)
+    module = next(each for each in FORMATS if each.recognises(source))
+    record: Record = module.read(source)
+    for name in _unused_options(module, source.options):
+        record.notes.append(
+            Advice("One setting does not apply to its format:", f"{{{name}}} was not used.")
+        )
     return record
+
+
+def _unused_options(module: ModuleType, options: Options) -> list[str]:
+    if module is xlsx:
+        unusable = ["sep", "encoding"]
+    elif getattr(module, "IS_TEXT", True):
+        unusable = ["sheet"]
+    else:
+        unusable = ["sheet", "sep", "encoding", "decimal", "skip_rows", "blank_lines"]
+    return [name for name in unusable if getattr(options, name) != getattr(Options(), name)]

@@ -9,9 +9,11 @@ import numpy as np
 
 from skmse._arrays import Floats
 from skmse._extras import import_extra
-from skmse.io._names import per_second
+from skmse._intervals.header import per_second
 from skmse.io._record import Column, Record, check_count, moment
 from skmse.io._source import Source
+
+IS_TEXT = False
 
 
 def recognises(source: Source) -> bool:
@@ -34,6 +36,7 @@ def read(source: Source) -> Record:
                     "intervals" if signal.label.casefold() == "hrv" else None,
                     per_second(signal.physical_dimension),
                     signal.sampling_frequency,
+                    signal.physical_dimension.strip(),
                 )
                 for signal in file.signals
             ]
@@ -41,7 +44,8 @@ def read(source: Source) -> Record:
     except Exception as error:  # edfio does not check its input
         raise ValueError(f"It could not be read as EDF: {error}") from None
     record = Record(dict(enumerate(columns)))
-    record.notes = [f"It is damaged: {each.message}" for each in caught or ()][:1]
+    if caught:
+        record.notes.append(f"It is damaged: {caught[0].message}")
     if has_pauses:
         record.notes.append("It was recorded with pauses, which are joined shut.")
     with suppress(ValueError):  # as when the date is left out

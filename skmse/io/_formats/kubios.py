@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from skmse.io._names import is_rr
+from skmse._intervals.header import is_rr
 from skmse.io._record import Record
 from skmse.io._source import Source
 from skmse.io._table.text import blanked, read_table
@@ -32,7 +32,7 @@ def read(source: Source) -> Record:
     if len(samples) == 1:
         rows = np.flatnonzero(~np.isnan(samples[0].values))
         record.columns = {0: samples[0]}
-        return replace(record.part(np.arange(rows.max(initial=-1) + 1)), notes=record.notes)
+        return record.part(np.arange(rows.max(initial=-1) + 1))
     for k, column in enumerate(samples):
         values = column.values[: np.flatnonzero(~np.isnan(column.values)).max(initial=-1) + 1]
         samples[k] = replace(column, name=f"Sample {k + 1}", load=values.copy, holds="intervals")

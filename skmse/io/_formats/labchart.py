@@ -4,10 +4,11 @@ import re
 
 import pandas as pd
 
-from skmse.io._names import per_second
+from skmse._intervals.header import per_second
 from skmse.io._record import Record
 from skmse.io._source import Source
 from skmse.io._table.text import blanked, read_table
+from skmse.io._timing import EXCEL_EPOCH
 
 _HEAD = re.compile(r"(?:\s*\w+=.*\n)+")
 
@@ -23,15 +24,18 @@ def read(source: Source) -> Record:
     head = next(_HEAD.finditer(source.head))[0]
     found = re.findall(r"(\w+)=\t(.*)", head)
     settings = {key.casefold(): value.rstrip().split("\t") for key, value in found}
-    rows, titles = source.text[len(head) :], settings.get("channeltitle", [])
+    rows = source.text[len(head) :]
+    titles = settings.get("channeltitle", [])
     first_row = rows[:100_000].lstrip().partition("\n")[0].partition("\t#")[0]
     untitled = min(max(first_row.strip().count("\t") + 1 - len(titles), 0), 2)
     header = "\t".join(["date", "time"][2 - untitled :] + titles)
     record = read_table(f"{blanked(head, len(head) - 1)}{header}\n{rows}", source.options)
-    for position, unit in enumerate(["s", "s"][:untitled] + settings.get("unitname", [])):
+    units = ["s", "s"][:untitled] + settings.get("unitname", [])
+    for position, unit in enumerate(units):
         if position in record.columns:
             record.columns[position].per_second = per_second(unit)
+            record.columns[position].unit = unit
     days = pd.to_numeric(settings.get("exceldatetime", [""])[0].replace(",", "."), errors="coerce")
     if 1 < days < 100_000 and settings.get("timeformat") == ["StartOfBlock"]:
-        record.start = pd.Timestamp("1899-12-30") + pd.Timedelta(days=days).round("ms")
+        record.start = EXCEL_EPOCH + pd.Timedelta(days=days).round("ms")
     return record

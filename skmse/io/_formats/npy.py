@@ -9,9 +9,11 @@ import numpy as np
 from numpy.lib import format as npy
 
 from skmse._arrays import Floats
-from skmse.io._names import per_second
+from skmse._intervals.header import per_second
 from skmse.io._record import Column, Record, check_count
 from skmse.io._source import Source
+
+IS_TEXT = False
 
 _MOST_COLUMNS = 10_000
 
@@ -36,10 +38,8 @@ def read(source: Source) -> Record:
             "It holds pickled objects, which could run code. Save an array of numbers."
         )
     check_count(max(shape, default=1))
-    if (
-        min(shape, default=0) < 0
-        or math.prod(shape) * dtype.itemsize > len(source.content) - file.tell()
-    ):
+    n_bytes = math.prod(shape) * dtype.itemsize
+    if min(shape, default=0) < 0 or n_bytes > len(source.content) - file.tell():
         raise ValueError("It is a damaged NumPy file: it is shorter than its header says.")
     array = np.ndarray(shape, dtype, source.content, file.tell(), order="F" if is_fortran else "C")
     named = {name: array[name] for name in dtype.names} if dtype.names else {"": array}

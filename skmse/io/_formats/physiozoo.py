@@ -2,7 +2,7 @@
 
 import re
 
-from skmse.io._names import per_second
+from skmse._intervals.header import per_second
 from skmse.io._record import Record
 from skmse.io._source import Source
 from skmse.io._table.text import read_table

@@ -21,8 +21,10 @@ def read(source: Source) -> Record:
     record = read_table(source.text, source.options)
     if len(record.keys) != 2 or 0 not in record.columns or record.lines is None:
         return record
-    durations = record.columns[0] = replace(record.columns[0], holds="intervals", per_second=1e3)
-    offline = np.array([text.casefold() in ("true", "1") for text in [*record.keys.values()][1]()])
+    durations = replace(record.columns[0], holds="intervals", per_second=1e3)
+    record.columns[0] = durations
+    _, offline_texts = record.keys.values()
+    offline = np.array([text.casefold() in ("true", "1") for text in offline_texts()])
     if offline.any() and source.options.gaps == "mark":
         record.clock = lambda: Clock(np.nancumsum(durations.values), 1e3)
         return record.part(np.flatnonzero(~offline))

@@ -17,31 +17,42 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Record:
     """Read ``R-R/Data``, or the ``IBI`` of older watches. No entity is ever expanded."""
+    if re.search(r"<!(DOCTYPE|ENTITY)", source.text, re.I):
+        raise ValueError("It declares a document type or entities, which are refused.")
+    check_count(source.text.count("<"), "tags")
+    check_count(max(map(source.text.count, " \n\t")))
+    lists, start = _parse(source.text)
+    numbers = " ".join(lists).strip()
+    if not numbers:
+        raise ValueError("It holds no series: this XML has no R-R data as Suunto writes them.")
+    odd = re.search(r"[^\s0-9]\S{0,20}|[0-9]{10}", numbers)
+    if odd:
+        raise ValueError(f"Its R-R data hold {odd[0]!r}, and not whole milliseconds alone.")
+    record = record_of(np.fromstring(numbers, sep=" "), "intervals", 1e3)
+    record.start = moment(start)
+    return record
+
+
+def _parse(text: str) -> tuple[list[str], str]:
+    """Return the lists of intervals, and when the recording began."""
     tree = import_extra("defusedxml.ElementTree", "sml")
-    text = re.sub(r"^\s*<\?xml[^>]*>", "", source.text, count=1)
-    check_count(text.count("<"), "tags")
-    path, lists, start = [], [], None
+    body = re.sub(r"^\s*<\?xml[^>]*>", "", text, count=1)
+    # Older watches write several roots, which XML does not allow.
+    file = io.BytesIO(b"<all>" + body.encode(errors="replace") + b"</all>")
+    path = []
+    lists = []
+    start = ""
     try:
-        for event, element in tree.iterparse(io.StringIO(text), ("start", "end"), forbid_dtd=True):
+        for event, element in tree.iterparse(file, ("start", "end"), forbid_dtd=True):
             if event == "start":
                 path.append(element.tag.rpartition("}")[2])
                 continue
             if path[-2:] == ["R-R", "Data"] or path[-1] == "IBI":
                 lists.append(element.text or "")
-            elif path[-2:] == ["Header", "DateTime"]:
-                start = moment(element.text or "")
+            elif path[-2:] in (["Header", "DateTime"], ["header", "DateTime"]):
+                start = element.text or ""
             path.pop()
             element.clear()
     except SyntaxError as error:
         raise ValueError(f"It is damaged XML: {error}.") from None
-    except ValueError:
-        raise ValueError("It declares a document type or entities, which are refused.") from None
-    numbers = " ".join(lists).strip()
-    check_count(max(map(numbers.count, " \n\t")))
-    if not numbers:
-        raise ValueError("It holds no series: this XML has no R-R data as Suunto writes them.")
-    if odd := re.search(r"[^\s0-9]\S{0,20}|[0-9]{10}", numbers):
-        raise ValueError(f"Its R-R data hold {odd[0]!r}, and not whole milliseconds alone.")
-    record = record_of(np.fromstring(numbers, sep=" "), "intervals", 1e3)
-    record.start = start
-    return record
+    return lists, start

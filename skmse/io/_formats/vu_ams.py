@@ -1,10 +1,8 @@
 """VU-AMS, which has a row for each peak and writes 0 as the interval before the first."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from skmse.io._names import is_rr
+from skmse._intervals.header import is_rr
 from skmse.io._record import Record
 from skmse.io._source import Source
 from skmse.io._table.text import read_table
@@ -20,5 +18,5 @@ def read(source: Source) -> Record:
     record = read_table(source.text, source.options)
     for column in record.columns.values():
         if is_rr(column.name) and column.values.ravel()[:1].tolist() == [0]:
-            return replace(record.part(np.arange(1, len(column.values))), notes=record.notes)
+            return record.part(np.arange(1, len(column.values)))
     return record

@@ -6,20 +6,28 @@ before. The five highest codes are no annotations but say more about one.
 
 import re
 from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skmse._arrays import Floats, Ints
+from skmse._arrays import Flags, Floats, Ints
 from skmse.io._formats.waveform import header_beside
 from skmse.io._labels import is_beat
 from skmse.io._record import Record, check_count, moment, record_of
-from skmse.io._source import Source
+from skmse.io._source import Source, read_bytes, without_gz
+
+IS_TEXT = False
 
 _USUAL_SUFFIXES = {".atr", ".ann", ".ecg", ".qrs", ".qrsc", ".gqrs", ".sqrs", ".wqrs", ".xqrs"}
 _LETTERS = np.array(list(' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'.ljust(64)))
-_SKIP, _CHANNEL, _TEXT = 59, 62, 63
+_RHYTHM = 28
+_SKIP = 59
+_CHANNEL = 62
+_TEXT = 63
 _DEFAULT_RATE = 250.0
+_NO_DATE = "01/01/1970"
 
 
 def recognises(source: Source) -> bool:
@@ -31,73 +39,133 @@ def recognises(source: Source) -> bool:
     return suffix in _USUAL_SUFFIXES or bool(header_beside(source.path))
 
 
+class Annotations(NamedTuple):
+    """What a file says of each annotation."""
+
+    samples: Ints
+    codes: Ints
+    channels: Ints
+    texts: dict[int, str]
+    """The notes that some have, by their position."""
+
+
 def read(source: Source) -> Record:
     """Read the beats, at the rate that the file states or else its header."""
-    samples, codes, channels = decode(source.content)
-    fields = next(iter(header_beside(source.path)), [])
-    stated = re.search(rb"## time resolution: *([\d.eE+]+)", source.content[:1000])
-    fs = _DEFAULT_RATE if len(fields) == 2 else None
-    for text in [*fields[2:3], *([stated[1].decode()] if stated else [])]:
-        with suppress(ValueError):
-            fs = rate if 0 < (rate := float(re.split(r"[/(]", text)[0])) < 1e9 else fs
-    record = record_of_marks(samples.astype(float), _LETTERS[codes], channels, fs, source)
-    record.start = _start(*fields[4:6])
+    samples, codes, channels, _ = decode(source.content)
+    labels = _LETTERS[codes]
+    if not is_beat(labels).any() and (codes == _RHYTHM).any():
+        raise ValueError("It marks rhythms, and no beats. Those may be in the record's .qrs file.")
+    record = record_of_marks(samples.astype(float), labels, channels, rate_of(source), source)
+    record.start = start_of(source.path)
     return record
 
 
-def decode(content: bytes) -> tuple[Ints, Ints, Ints]:
-    """Return the sample, code and channel of each annotation."""
+def has_only_rhythms(path: Path) -> bool:
+    """Tell an annotation file that marks no beats."""
+    with suppress(ValueError, OSError):
+        if without_gz(path).suffix.casefold() in _USUAL_SUFFIXES:
+            codes = decode(read_bytes(path)).codes
+            return bool((codes == _RHYTHM).any() and not is_beat(_LETTERS[codes]).any())
+    return False
+
+
+def rate_of(source: Source) -> float | None:
+    """Return the rate at which annotations count: their own, or else the header's."""
+    fields = next(iter(header_beside(source.path)), [])
+    stated = re.search(rb"## time resolution: *([\d.eE+]+)", source.content[:1000])
+    texts = [stated[1].decode()] if stated else []
+    for text in texts + fields[2:3]:
+        with suppress(ValueError):
+            rate = float(re.split(r"[/(]", text)[0])
+            if 0 < rate < 1e9:
+                return rate
+    return _DEFAULT_RATE if len(fields) == 2 else None
+
+
+def decode(content: bytes) -> Annotations:
+    """Undo the packing of the annotations."""
     check_count(len(content) // 2, "annotations")
     words = np.frombuffer(content, "<u2", len(content) // 2)
-    codes, steps = words >> 10, (words & 1023).astype(np.int64)
-    counts, free = np.ones(len(words), bool), 0
-    # What follows a skip or a text is no word, whatever it looks like.
-    for k in np.flatnonzero((codes == _SKIP) | (codes == _TEXT)).tolist():
-        if k >= free:
-            word = int(words[k])
-            free = k + (3 if word >> 10 == _SKIP else 1 + ((word & 255) + 1) // 2)
-            counts[k + 1 : free] = False
-            if word >> 10 == _SKIP and free <= len(words):
-                high, low = content[2 * k + 2 : 2 * k + 4], content[2 * k + 4 : 2 * k + 6]
-                steps[k] = int.from_bytes(low + high, "little", signed=True)
-    ends = np.flatnonzero(counts & (words == 0))
+    is_word, steps, texts = _follow_skips_and_texts(content, words)
+    ends = np.flatnonzero(is_word & (words == 0))
     if not len(ends) or words[ends[0] :].any():
         problem = "goes on after" if len(ends) else "lacks"
         raise ValueError(
             f"It is damaged, or no WFDB annotation file: it {problem} its closing word."
         )
-    counts[ends[0] :] = False
-    codes, steps = codes[counts], steps[counts]
+    is_word[ends[0] :] = False
+    codes = words[is_word] >> 10
+    steps = steps[is_word]
 
-    is_mark = codes < _SKIP
-    samples = np.where(codes <= _SKIP, steps, 0).cumsum()[is_mark]
+    is_annotation = codes < _SKIP
+    samples = np.where(codes <= _SKIP, steps, 0).cumsum()[is_annotation]
     channels = np.zeros(len(samples), np.int64)
-    if len(changes := np.flatnonzero(codes == _CHANNEL)):  # a channel holds until the next
-        since = (is_mark.cumsum()[changes] - 1).searchsorted(np.arange(len(samples)), "right")
-        channels = np.append(0, steps[changes] & 255)[since]
-    return samples, codes[is_mark].astype(np.int64), channels
+    changes = np.flatnonzero(codes == _CHANNEL)
+    if len(changes):  # a channel holds until the next
+        changed_at = is_annotation.cumsum()[changes] - 1
+        n_changes = changed_at.searchsorted(np.arange(len(samples)), "right")
+        channels = np.append(0, steps[changes] & 255)[n_changes]
+    noted = is_annotation.cumsum()[codes == _TEXT] - 1 if texts else np.empty(0, int)
+    notes = dict(zip(noted.tolist(), texts, strict=False))
+    return Annotations(samples, codes[is_annotation].astype(np.int64), channels, notes)
+
+
+def _follow_skips_and_texts(content: bytes, words: np.ndarray) -> tuple[Flags, Ints, list[str]]:
+    """Return which words count, their steps, and the texts.
+
+    What follows a skip or a text is no word, whatever it looks like.
+    """
+    codes = words >> 10
+    steps = (words & 1023).astype(np.int64)
+    is_word = np.ones(len(words), bool)
+    texts = []
+    next_word = 0
+    for k in np.flatnonzero((codes == _SKIP) | (codes == _TEXT)).tolist():
+        if k < next_word:
+            continue
+        after = 2 * k + 2
+        if codes[k] == _SKIP:
+            next_word = k + 3
+            low_then_high = content[after + 2 : after + 4] + content[after : after + 2]
+            steps[k] = int.from_bytes(low_then_high[:4], "little", signed=True)
+        else:
+            n_bytes = content[2 * k]
+            next_word = k + 1 + (n_bytes + 1) // 2
+            texts.append(content[after : after + n_bytes].rstrip(b"\0").decode("latin-1"))
+        is_word[k + 1 : next_word] = False
+    return is_word, steps, texts
 
 
 def record_of_marks(
     samples: Floats, labels: np.ndarray, channels: Ints, fs: float | None, source: Source
 ) -> Record:
     """Keep the beats. Where several channels mark the same ones, keep those of one."""
-    chosen, notes, column = is_beat(labels), [], source.options.column
+    chosen = is_beat(labels)
+    notes: list[str] = []
+    column = source.options.column
     counts = np.bincount(channels[chosen], minlength=1)
     if np.count_nonzero(counts) > 1 and _are_marked_twice(samples[chosen], channels[chosen]):
-        present = np.flatnonzero(counts).tolist()
-        channel = int(np.argmax(counts > 0.9 * counts.max())) if column is None else column
-        if channel not in present:
-            raise ValueError(f"It has no channel {column!r}, only {present}.")
-        if column is None and counts[present].min() < 0.9 * counts.max():
-            notes.append(f"Its channels {present} mark different beats; {channel} was read.")
-        chosen &= channels == channel
+        chosen &= channels == _choose_channel(counts, column, notes)
     elif column is not None:
         raise ValueError(f"It holds WFDB annotations, which have no column {column!r}.")
     record = record_of(samples[chosen], "peaks", fs)
     record.columns = {int(column or 0): record.columns[0]}
-    record.labels, record.notes = labels[chosen], notes
+    record.labels = labels[chosen]
+    record.notes = notes
     return record
+
+
+def _choose_channel(counts: Ints, wanted: str | int | None, notes: list[str]) -> int:
+    present = np.flatnonzero(counts).tolist()
+    if wanted is not None:
+        if wanted not in present:
+            raise ValueError(f"It has no channel {wanted!r}, only {present}.")
+        return int(wanted)
+    is_full = counts > 0.9 * counts.max()
+    channel = int(is_full.argmax())
+    if counts[present].min() < 0.9 * counts.max():
+        notes.append(f"Its channels {present} mark different beats; {channel} was read.")
+    return channel
 
 
 def _are_marked_twice(samples: Floats, channels: Ints) -> bool:
@@ -110,8 +178,12 @@ def _are_marked_twice(samples: Floats, channels: Ints) -> bool:
     return bool(is_twin.sum() > 0.3 * (len(samples) - len(own) - 1))
 
 
-def _start(time: str = "", date: str = "01/01/1970") -> pd.Timestamp | None:
+def start_of(path: Path) -> pd.Timestamp | None:
+    """Return when the record began, if its header says."""
+    fields = next(iter(header_beside(path)), [])
+    time = fields[4] if len(fields) > 4 else ""
+    date = fields[5] if len(fields) > 5 else _NO_DATE
     if time.count(":") != 2 or not time.strip("0:."):
         return None
-    layout = "%d/%m/%Y %H:%M:%S" + ".%f" * ("." in time)
-    return moment(f"{date} {time}", layout) or moment(f"01/01/1970 {time}", layout)
+    layout = "%d/%m/%Y %H:%M:%S.%f" if "." in time else "%d/%m/%Y %H:%M:%S"
+    return moment(f"{date} {time}", layout) or moment(f"{_NO_DATE} {time}", layout)

@@ -6,11 +6,13 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import repeat
 from typing import Any
 
 from skmse._advice import refusal
 from skmse._extras import import_extra
-from skmse._limits import MAX_FILE_CELLS
+from skmse._warnings import first_few
 from skmse.io._record import Record
 from skmse.io._source import Source, check_size
 from skmse.io._table.cells import SKIPPED, check_cells, gather
@@ -21,6 +23,8 @@ from skmse.io._table.record import as_record
 
 Rows = list[list[str | float]]
 
+_LAST_ROW = 2**20  # of any sheet
+
 
 def recognises(source: Source) -> bool:
     """Take any zip archive, which is what a workbook is."""
@@ -29,7 +33,8 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Record:
     """Read a sheet as a table. Numbers stay numbers, whatever the decimal mark of its text."""
-    options, rows = source.options, sheet_rows(source)
+    options = source.options
+    rows = sheet_rows(source)
     for k, row in enumerate(rows):
         if k < options.skip_rows or (row and re.fullmatch(COMMENT, as_text(row[0]))):
             rows[k] = [SKIPPED]
@@ -37,9 +42,11 @@ def read(source: Source) -> Record:
     width = max(map(len, sample), default=0)
     sample = [row + [""] * (width - len(row)) for row in sample]
     numbered = [k for k, row in enumerate(sample) if any(map(is_numeral, row))]
-    layout = layout_of_rows(
-        sample, numbered, options, "\t", lambda k, _: sample[k] if any(sample[k]) else None
-    )
+
+    def names_on(line: int, _: int) -> list[str] | None:
+        return sample[line] if any(sample[line]) else None
+
+    layout = layout_of_rows(sample, numbered, options, "\t", names_on)
     notes: list[str] = []
     body = (row or ["", ""] for row in rows[layout.first_line :])  # empty cells, not a blank line
     return as_record(gather(body, layout, options.blank_lines, notes), layout, options, notes)
@@ -47,31 +54,58 @@ def read(source: Source) -> Record:
 
 def sheet_rows(source: Source) -> Rows:
     """Return the sheet that is asked for or, if none is, the only visible one with numbers."""
-    openpyxl = import_extra("openpyxl", "xlsx")
-    with _as_damage(), zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-    check_size(size)
-    with _as_damage(), zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-        has_formulas = any(re.search(rb"<(\w+:)?f[ >]", part) for part in parts)
-        books = [
-            openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=stored)
-            for stored in (True, False)[: 1 + has_formulas]
-        ]
-        titles = [each.title for each in books[0].worksheets]
-        visible = [each.title for each in books[0].worksheets if each.sheet_state == "visible"]
+    books = _open(source.content)
+    titles = [sheet.title for sheet in books[0].worksheets]
+    wanted = source.options.sheet
+    if wanted is None:
+        chosen = [sheet.title for sheet in books[0].worksheets if sheet.sheet_state == "visible"]
+    elif not isinstance(wanted, str) and wanted < len(titles):
+        chosen = [titles[wanted]]
+    else:
+        chosen = [title for title in titles if title.casefold() == str(wanted).casefold()]
+    if not chosen:
+        raise refusal(f"It has no sheet {wanted!r}.", "Pass {sheet} with one of", f"{titles}.")
 
-    sheet = source.options.sheet
-    chosen = [title for title in titles if title.casefold() == str(sheet).casefold()]
-    if sheet is None or (not isinstance(sheet, str) and sheet < len(titles)):
-        chosen = visible if sheet is None else [titles[sheet]]
     with _as_damage():
         sheets = [_rows(*(book[title] for book in books)) for title in chosen]
-    filled = [rows for rows in sheets if any(is_numeral(as_text(c)) for row in rows for c in row)]
-    if not chosen or len(filled) > 1:
-        problem = "Several sheets hold numbers." if chosen else f"It has no sheet {sheet!r}."
-        raise refusal(problem, "Pass {sheet} with one of", f"{titles}.")
+    filled = [rows for rows in sheets if _has_numbers(rows)]
+    if len(filled) > 1:
+        raise refusal("Several sheets hold numbers.", "Pass {sheet} with one of", f"{titles}.")
     return (filled or sheets)[0]
+
+
+def _open(content: bytes) -> list[Any]:
+    """Return the workbook with its stored values and, if it has formulas, again with those."""
+    openpyxl = import_extra("openpyxl", "xlsx")
+    with _as_damage():
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    check_size(sum(member.file_size for member in archive.infolist()))
+    names = archive.namelist()
+    _refuse_other_archives(names)
+    with _as_damage():
+        parts = (archive.read(name) for name in names if "worksheets/" in name)
+        has_formulas = any(re.search(rb"<(\w+:)?f[ >]", part) for part in parts)
+        load = partial(openpyxl.load_workbook, read_only=True)
+        books = [load(io.BytesIO(content), data_only=True)]
+        if has_formulas:
+            books.append(load(io.BytesIO(content), data_only=False))
+    return books
+
+
+def _refuse_other_archives(names: list[str]) -> None:
+    if any(name.startswith("xl/") for name in names):
+        return
+    if names and all(name.endswith(".npy") for name in names):
+        raise ValueError("It is NumPy's .npz archive. Save the one array with np.save.")
+    if "mimetype" in names or "[Content_Types].xml" in names:
+        raise ValueError(
+            "It is an office document, but no xlsx workbook. Save it as one, or as CSV."
+        )
+    raise ValueError(f"It is a zip archive, of {first_few(names)}. Unpack it, and read those.")
+
+
+def _has_numbers(rows: Rows) -> bool:
+    return any(is_numeral(as_text(cell)) for row in rows for cell in row)
 
 
 @contextmanager
@@ -85,21 +119,33 @@ def _as_damage() -> Iterator[None]:
 
 def _rows(stored: Any, written: Any = None) -> Rows:
     """Read a sheet's values. `written` is the same sheet with its formulas, if it may have any."""
-    rows, n_cells = [], 0
     for sheet in filter(None, (stored, written)):
         sheet.reset_dimensions()  # some programs record a wrong extent
-    formulas = written and written.iter_rows()
-    for cells in stored.iter_rows():
-        if (n_cells := n_cells + len(cells) + 1) > MAX_FILE_CELLS:
-            check_cells(n_cells)
-        row = [_value(cell.value) for cell in cells]
-        for k, twin in enumerate(next(formulas) if formulas else ()):
-            if twin.data_type == "f" and cells[k].value is None and cells[k].data_type == "n":
-                row[k] = UNSAVED
-        while row and row[-1] == "":
-            row.pop()
-        rows.append(row)
+    formulas = repeat(()) if written is None else written.iter_rows()
+    rows: Rows = []
+    n_cells = 0
+    for number, (cells, twins) in enumerate(zip(stored.iter_rows(), formulas, strict=False)):
+        if number == _LAST_ROW:
+            raise ValueError(f"it has rows past a sheet's last, {_LAST_ROW:,}.")
+        if not cells:
+            continue
+        n_cells += len(cells)
+        check_cells(n_cells)
+        row = _values(cells, twins)
+        if row:  # the empty rows before it count only now, so those at the end cost nothing
+            rows += [[]] * (number - len(rows))
+            rows.append(row)
     return rows
+
+
+def _values(cells: Any, twins: Any) -> list[str | float]:
+    row = [_value(cell.value) for cell in cells]
+    for k, twin in enumerate(twins):
+        if twin.data_type == "f" and cells[k].value is None and cells[k].data_type == "n":
+            row[k] = UNSAVED
+    while row and row[-1] == "":
+        row.pop()
+    return row
 
 
 def _value(value: Any) -> str | float:
