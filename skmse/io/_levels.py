@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from skmse._arrays import Floats
-from skmse.io._timing import some
+from skmse._arrays import Floats, known_sample
 
 # Heart rates of mice and humans differ tenfold; seconds and milliseconds a thousandfold.
 _UNIT_RATIO = 50
 
 
 def level_of(values: Floats) -> float | None:
-    """Return the median of a series that is positive by nature, which hints at its unit."""
-    known = some(values)
+    """Return the median of a series that is nearly always positive, which hints at its unit."""
+    known = known_sample(values)
     return float(np.median(known)) if len(known) and np.mean(known > 0) > 0.9 else None
 
 

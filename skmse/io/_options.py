@@ -28,9 +28,9 @@ class Options:
     """Those after the first, where several series are read at once."""
 
     def __post_init__(self) -> None:
-        for name, value in (*(("column", each) for each in self.columns), ("sheet", self.sheet)):
-            if not isinstance(value, str | None) and not (is_integer(value) and value >= 0):
-                raise ValueError(f"{name} must be a name, or a position from 0, got {value!r}.")
+        for column in self.columns:
+            _check_name_or_position("column", column)
+        _check_name_or_position("sheet", self.sheet)
         check_choice("sep", self.sep, (None, ",", ";", "\t", "|", " "))
         check_choice("decimal", self.decimal, (None, ".", ","))
         check_integer("skip_rows", self.skip_rows, 0)
@@ -39,22 +39,21 @@ class Options:
         check_choice("gaps", self.gaps, ("join", "mark"))
         check_choice("unit", self.unit, (None, "s", "ms"))
         if self.peaks is not None:
-            check_flag("peaks", self.peaks)
+            object.__setattr__(self, "peaks", check_flag("peaks", self.peaks))
         if self.fs is not None:
             check_number("fs", self.fs)
         if self.encoding is not None:
-            try:
-                codecs.lookup(self.encoding)
-                "".encode(self.encoding)
-            except (LookupError, TypeError):
-                raise ValueError(
-                    f"encoding must name a text encoding, got {self.encoding!r}."
-                ) from None
+            _check_encoding(self.encoding)
 
     @property
     def columns(self) -> tuple[str | int | None, ...]:
         """Every column that is asked for."""
         return self.column, *self.more_columns
+
+    @property
+    def leaves_holes(self) -> bool:
+        """Whether reading itself marks beats as missing."""
+        return self.beats == "normal" or self.gaps == "mark"
 
     def may_want(self, position: int, name: str) -> bool:
         """Tell whether a column is asked for by its name or position."""
@@ -63,12 +62,33 @@ class Options:
         )
 
 
+READ_DEFAULTS = {
+    each.name: each.default
+    for each in fields(Options)
+    if each.name not in ("column", "more_columns")
+}
+
+
 def options_for(column: Any, options: Mapping[str, Any]) -> Options:
     """Check the arguments of a reader whose `column` may be a list."""
-    for name in options.keys() - {each.name for each in fields(Options)[1:-1]}:
-        raise TypeError(f"{name!r} is not an argument of read_series.")
+    for name in options:
+        if name not in READ_DEFAULTS:
+            raise TypeError(f"{name!r} is not an argument of read_series.")
     if not isinstance(column, list | tuple):
         return Options(column, **options)
     if not column or None in column or len(set(map(str, column))) < len(column):
         raise ValueError(f"column must list different names or positions, got {column!r}.")
     return Options(column[0], **options, more_columns=tuple(column[1:]))
+
+
+def _check_name_or_position(name: str, value: Any) -> None:
+    if not isinstance(value, str | None) and not (is_integer(value) and value >= 0):
+        raise ValueError(f"{name} must be a name, or a position from 0, got {value!r}.")
+
+
+def _check_encoding(encoding: str) -> None:
+    try:
+        codecs.lookup(encoding)
+        "".encode(encoding)
+    except (LookupError, TypeError):
+        raise ValueError(f"encoding must name a text encoding, got {encoding!r}.") from None

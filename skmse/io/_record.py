@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from skmse._advice import Advice
 from skmse._arrays import Floats, Ints
+from skmse._intervals.header import is_intervals, other_quantity
 from skmse._limits import MAX_SAMPLES
 
 
@@ -20,17 +21,45 @@ class Column:
     name: str
     load: Callable[[], Floats]
     """Gives a value for each row or, where a row may hold several beats, a row of them."""
-    holds: str | None = None
+    holds: Literal["intervals", "peaks"] | None = None
     """Either "intervals" or "peaks" if the format says so. Otherwise the name decides."""
     per_second: float | None = None
     """How many of its unit make a second, if the file says."""
     rate: float | None = None
     """The samples per second of a signal that is sampled evenly."""
+    unit: str = ""
+    """As the file spells it, where that is apart from the name."""
+    is_text: bool = False
 
     @cached_property
     def values(self) -> Floats:
         """What `load` gives."""
         return self.load()
+
+    @property
+    def is_readable(self) -> bool:
+        """Whether it holds numbers, and no faults."""
+        try:
+            return not self.is_text and self.values is not None
+        except ValueError:
+            return False
+
+    @property
+    def header(self) -> str:
+        """The name with the unit."""
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+    @property
+    def is_other(self) -> bool:
+        """Whether its header shows that it holds no times, but such as a rate or a pressure."""
+        return other_quantity(self.header) is not None
+
+    @property
+    def is_named_intervals(self) -> bool:
+        """Whether the format or the header says that it holds intervals."""
+        if self.holds is not None:
+            return self.holds == "intervals"
+        return is_intervals(self.name) and not self.is_other
 
 
 class Clock(NamedTuple):
@@ -80,10 +109,13 @@ class Record:
             self.fs,
             None if self.labels is None else self.labels[rows],
             lines=None if self.lines is None else self.lines[rows],
+            notes=list(self.notes),
         )
 
 
-def record_of(values: Floats, holds: str, per_second: float | None) -> Record:
+def record_of(
+    values: Floats, holds: Literal["intervals", "peaks"], per_second: float | None
+) -> Record:
     """Return the record of a format that has one series of intervals or peaks."""
     check_count(len(values))
     return Record({0: Column("", lambda: values, holds, per_second)})

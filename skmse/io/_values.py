@@ -1,56 +1,15 @@
-"""What a series' own values say about it: peaks, fillers, and its unit of time."""
-
-import re
+"""The values in a column that are no measurements: fillers, and a number left from a title."""
 
 import numpy as np
 
-from skmse._advice import Advice, refusal
-from skmse._arrays import Flags, Floats
-from skmse._measures.doubts import are_marks, only_rises
-from skmse._measures.signal import guess_per_second
-from skmse.io._names import is_intervals, is_never_zero, is_rr
-from skmse.io._options import Options
+from skmse._advice import Advice
+from skmse._arrays import Flags, Floats, known_sample
+from skmse._intervals.header import is_never_zero
+from skmse._intervals.verdict import judge
 from skmse.io._record import Column, Record
-from skmse.io._timing import some
 
-
-def holds_intervals(column: Column) -> bool:
-    """Tell whether the format or the name says so."""
-    return column.holds == "intervals" or (column.holds is None and is_intervals(column.name))
-
-
-def peak_rate(column: Column, record: Record, options: Options, is_alone: bool) -> float | None:
-    """Return the units per second, if a column holds the positions or the marks of peaks."""
-    if column.holds == "intervals" or (options.peaks is not None and not options.peaks):
-        return None
-    if column.holds is None and not options.peaks:
-        if is_rr(column.name):
-            return None
-        is_suspect = is_alone or re.search("(?i)peak|sample", column.name)
-        if not options.fs and not (is_suspect and _look_like_peaks(column.values)):
-            return None
-    own = column.per_second if column.holds else column.rate or record.fs
-    if own and options.fs and abs(options.fs / own - 1) > 1e-9:
-        cause = f"It states its own rate of {own:g} a second, which was used."
-        record.notes.append(Advice(cause, f"Leave out {{fs:{options.fs:g}}}."))
-    if rate := own or options.fs:
-        return rate
-    if column.holds:
-        raise refusal("It holds peak positions, but no sampling rate.", "Pass {fs}.")
-    kind = "a 1 at each peak" if are_marks(column.values) else "peak positions"
-    raise refusal(
-        f"It seems to hold {kind}, not intervals.",
-        "Pass {fs} with their units per second (1 for seconds), or {peaks:False} to take the "
-        "values as they are.",
-    )
-
-
-def _look_like_peaks(values: Floats) -> bool:
-    """Tell whether values are marks, or rise further or for longer than intervals could."""
-    known = values[~np.isnan(values)]
-    if not only_rises(known):
-        return are_marks(known)
-    return bool(known[-1] / 3 > known[0] or known[0] > 10_000 or len(known) >= 1000)
+_ODD_RATIO = 4
+_LONGEST_GAP_RATIO = 20
 
 
 def fillers(column: Column) -> Flags | None:
@@ -59,34 +18,81 @@ def fillers(column: Column) -> Flags | None:
     empty = values <= 0
     if not empty.any():
         return None
-    positive, codes = values[values > 0], np.unique(values[empty])
+    positive = values[values > 0]
+    codes = np.unique(values[empty])
     if len(codes) > 2 or not len(positive):  # a signal that crosses zero
         return None
-    is_named = column.holds == "intervals" or is_never_zero(column.name)
-    if is_named and holds_intervals(column):
+    if column.is_named_intervals:
         return empty
-    lowest, levels = np.quantile(positive, 0.01), np.unique(some(positive))
-    stands_apart = lowest > 0.1 * np.median(positive)
+    lowest = np.quantile(positive, 0.01)
+    if lowest <= 0.1 * np.median(positive):  # the other values come down to them
+        return None
+    levels = np.unique(known_sample(positive))
     is_no_count = len(levels) > 2 and lowest > 20 * np.diff(levels).min() and codes[0] == 0
-    return empty if stands_apart and (is_named or is_no_count) else None
+    return empty if is_never_zero(column.name) or is_no_count else None
+
+
+def without_fillers(column: Column) -> Floats:
+    """Return a column's values, with NaN for its fillers."""
+    empty = fillers(column)
+    return column.values if empty is None else np.where(empty, np.nan, column.values)
 
 
 def is_sparse(column: Column) -> bool:
     """Tell a sampled channel that holds an interval where a beat falls, and 0 between."""
     is_hrv = column.name.casefold() == "hrv"
-    if column.values.ndim > 1 or not (is_hrv or holds_intervals(column) or not column.name):
+    if column.values.ndim > 1 or not (is_hrv or column.is_named_intervals or not column.name):
         return False
     filled = column.values != 0
     if filled.all() or (column.values < 0).any():
         return False
+    if is_hrv and filled.mean() < 0.9:
+        return True
     are_apart = np.count_nonzero(filled[1:] & filled[:-1]) < 0.2 * filled.sum()
-    return bool(
-        (is_hrv and filled.mean() < 0.9)
-        or (filled.mean() < 0.5 and are_apart and fillers(column) is not None)
+    return bool(filled.mean() < 0.5 and are_apart and fillers(column) is not None)
+
+
+def own_length(record: Record, column: Column) -> int:
+    """Return where a column ends, if it is the shorter of two like series side by side."""
+    values = column.values
+    known = np.flatnonzero(~np.isnan(values))
+    end = int(known[-1]) + 1
+    if end == len(values) or record.clock() is not None:
+        return len(values)
+    level = np.median(values[known])
+    for other in record.columns.values():
+        if other is column or not other.is_readable or other.values.shape != values.shape:
+            continue
+        rest = known_sample(other.values[end:])
+        if len(rest) and abs(np.median(known_sample(other.values)) - level) < level / 2:
+            return end
+    return len(values)
+
+
+def describe_odd_first(values: Floats, line: int) -> Advice | None:
+    """Catch a rate, a count or an index that stands alone above a column of intervals."""
+    first = values[0]
+    rest = values[1:]
+    if len(rest) < 2 or first != np.round(first):
+        return None
+    if first == 0:  # as pandas names a series that has no name
+        is_odd = bool((rest > 0).all() and (rest[1:] < rest[:-1]).any())
+    else:
+        is_odd = len(rest) >= 10 and _stands_out(first, rest)
+    if not is_odd:
+        return None
+    return Advice(
+        f"The first value is {first:g}.", f"If that is no beat, pass {{skip_rows:{line}}}."
     )
 
 
-def unit_by_size(values: Floats) -> float | None:
-    """Return how many of their unit make a second, if these can be intervals."""
-    sample = some(values)
-    return guess_per_second(sample) if np.count_nonzero(sample <= 0) <= 0.1 * len(sample) else None
+def _stands_out(first: float, rest: Floats) -> bool:
+    verdict = judge(rest)
+    if verdict.per_second is None or not verdict.has_beats:
+        return False
+    sample = known_sample(rest)
+    ratio = first / np.median(sample)
+    # Among whole milliseconds, a long first interval may well be a gap.
+    longest = _LONGEST_GAP_RATIO if (sample == sample.round()).all() else _ODD_RATIO
+    is_count = first == len(rest) and not sample.min() <= first <= sample.max()
+    return bool(is_count or not 1 / _ODD_RATIO < ratio < longest)
