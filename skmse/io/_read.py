@@ -1,25 +1,23 @@
 """read_series and read_recording: from a path to bytes, a format, a record and the series."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from skmse._advice import Advice, advice_of
+from skmse._advice import advice_of
 from skmse._arrays import Floats
+from skmse._intervals.verdict import PER_SECOND
 from skmse._warnings import warn
-from skmse.io._beats import beats_of, choose, read_columns
-from skmse.io._formats import read_record
+from skmse.io._beats import Beats, beats_of
+from skmse.io._choice import choose
+from skmse.io._file import guarding, open_one_recording, read_file
 from skmse.io._names import is_time
 from skmse.io._options import Options, options_for
 from skmse.io._record import Column, Record
-from skmse.io._source import Source, read_bytes
-from skmse.io._subjects import rows_by_subject
-from skmse.io._values import holds_intervals
+from skmse.io._series import no_times_to_convert
 
 
 def read_series(
@@ -30,13 +28,13 @@ def read_series(
     decimal: str | None = None,
     encoding: str | None = None,
     skip_rows: int = 0,
-    blank_lines: str | None = None,
+    blank_lines: Literal["skip", "missing"] | None = None,
     sheet: str | int | None = None,
     peaks: bool | None = None,
     fs: float | None = None,
-    beats: str = "all",
-    gaps: str = "join",
-    unit: str | None = None,
+    beats: Literal["all", "normal"] = "all",
+    gaps: Literal["join", "mark"] = "join",
+    unit: Literal["s", "ms"] | None = None,
 ) -> Floats:
     r"""Read one series from a table, a workbook, an array, beat annotations or a device's file.
 
@@ -69,7 +67,8 @@ def read_series(
         `fs` is given and the column is not named as RR.
     fs : float, default=None
         The units per second of peak positions: the sampling rate, or 1 for seconds. A rate that
-        the file states wins, with a warning.
+        the file states wins, with a warning. With ``peaks=False`` it is the rate of the ticks in
+        which intervals are counted, such as 1024, or else that of a sampled signal.
     beats : {"all", "normal"}, default="all"
         With "normal", an interval that touches a beat not labelled N, L or R is NaN. A file
         without labels is then an error.
@@ -82,7 +81,7 @@ def read_series(
     -------
     ndarray of float64
         In the file's own unit, with NaN for an empty cell and for an interval or pressure of 0.
-        Peak positions become intervals in seconds.
+        Peak positions and ticks become intervals in seconds.
 
     Warns
     -----
@@ -100,12 +99,13 @@ def read_series(
     ...     read_series(path)
     array([0.81,  nan, 0.79])
     """
-    layout = sep, decimal, encoding, skip_rows, blank_lines, sheet
-    options = Options(column, *layout, peaks, fs, beats, gaps, unit)
-    series, notes = read_file(Path(path).expanduser(), options)
-    for note in notes:
+    options = Options(
+        column, sep, decimal, encoding, skip_rows, blank_lines, sheet, peaks, fs, beats, gaps, unit
+    )
+    reading = read_file(Path(path).expanduser(), options)
+    for note in reading.notes:
         warn(note)
-    values: Floats = series[0]
+    values: Floats = reading.series[0]
     return values
 
 
@@ -140,78 +140,59 @@ def read_recording(path: str | PathLike[str], **options: Any) -> pd.DataFrame:
     """
     path = Path(path).expanduser()
     checked = options_for(options.pop("column", None), options)
-    with naming(path):
-        record = _one_subject(open_record(path, checked))
-        beats = beats_of(record, _lead(record, checked), checked)
-        columns: dict[str, Any] = {}
-        if beats.is_intervals and beats.per_second:
-            target = 1e3 if checked.unit == "ms" else 1.0
-            columns["rr"] = beats.masked(beats.values / (beats.per_second / target))
-        if record.labels is not None:
-            columns["label"] = np.where(beats.rows < 0, None, record.labels[beats.rows])  # type: ignore[call-overload]
-        for position, column in record.columns.items():
-            name = (
-                column.name if column.name and column.name not in columns else f"column_{position}"
-            )
-            if column is beats.column and "rr" not in columns:
-                columns[name] = beats.masked(beats.values)
-            elif column is not beats.column and not (is_time(column.name) and beats.clock):
-                with suppress(ValueError):  # it holds text, or has other rows
-                    if column.rate == beats.column.rate:
-                        columns[name] = beats.beside(column)
-        frame = pd.DataFrame(columns, beats.index(record.start))
+    with guarding(path):
+        record = open_one_recording(path, checked)
+        beats = beats_of(record, _leading_column(record, checked), checked)
+        columns = _intervals_and_labels(record, beats, checked)
+        _add_other_columns(record, beats, columns)
+        frame = pd.DataFrame(columns, beats.index(record))
     for note in record.notes:
         warn(advice_of(note).about(path))
     return frame
 
 
-def _lead(record: Record, options: Options) -> Column:
+def _leading_column(record: Record, options: Options) -> Column:
     """Return the column that decides the rows: the intervals, or else the first of numbers."""
     try:
         return choose(record, options.column)
     except ValueError:
-        is_named = all(column.name.isidentifier() for column in record.columns.values())
-        if options.column is not None or options.fs or (record.hint and not is_named):
+        columns = record.columns.values()
+        may_be_misread = record.hint and not all(each.name.isidentifier() for each in columns)
+        intervals = [each for each in columns if each.is_named_intervals]
+        if options.column is not None or options.fs or may_be_misread or len(intervals) > 1:
             raise
-        intervals = list(filter(holds_intervals, record.columns.values()))
-        if len(intervals) > 1:
-            raise
-        for column in intervals or [c for c in record.columns.values() if not is_time(c.name)]:
-            with suppress(ValueError):
-                if not np.isnan(column.values).all():
-                    return column
+        for column in intervals or [each for each in columns if not is_time(each.name)]:
+            if column.is_readable and not np.isnan(column.values).all():
+                return column
         raise
 
 
-def read_file(path: Path, options: Options, times: bool = False) -> tuple[list[Any], list[Advice]]:
-    """Return the chosen series, and what to warn of. Errors and notes name the file."""
-    with naming(path):
-        record = _one_subject(open_record(path, options))
-        beats, series = read_columns(record, options)
-        index = beats.index(record.start) if times else None
-    notes = [advice_of(note).about(path) for note in record.notes]
-    return [x if index is None else pd.Series(x, index) for x in series], notes
+def _intervals_and_labels(record: Record, beats: Beats, options: Options) -> dict[str, Any]:
+    if options.unit is not None and not beats.per_second:
+        if not (beats.verdict.has_beats and beats.verdict.per_second):
+            raise no_times_to_convert(beats)
+        beats.per_second = beats.verdict.per_second  # whatever its name, the user calls it so
+    columns: dict[str, Any] = {}
+    if beats.per_second:
+        target = PER_SECOND[options.unit or "s"]
+        columns["rr"] = beats.masked(beats.values / (beats.per_second / target))
+    if record.labels is not None:
+        labels = record.labels[beats.rows].astype(object)
+        labels[beats.rows < 0] = None
+        columns["label"] = labels
+    return columns
 
 
-def open_record(path: Path, options: Options) -> Record:
-    """Read a file in whichever format it has."""
-    return read_record(Source(path, read_bytes(path), options))
-
-
-def _one_subject(record: Record) -> Record:
-    rows, sign = rows_by_subject(record)
-    if rows:
-        raise ValueError(f"It holds {len(rows):,} recordings: {sign}. read_cohort splits it.")
-    return record
-
-
-@contextmanager
-def naming(subject: object) -> Iterator[None]:
-    """Put the file's name in front of any refusal. Absurd values give no arithmetic warnings."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except ValueError as error:
-        raise ValueError(advice_of(error).about(subject)) from None
-    except ImportError as error:
-        raise ImportError(f"{subject}: {error}") from error
+def _add_other_columns(record: Record, beats: Beats, columns: dict[str, Any]) -> None:
+    for position, column in record.columns.items():
+        is_free = column.name and column.name not in columns
+        name = column.name if is_free else f"column_{position}"
+        if column is beats.column:
+            if "rr" not in columns:
+                columns[name] = beats.masked(beats.values)
+            continue
+        is_the_clock = is_time(column.name) and beats.clock is not None
+        if is_the_clock or column.rate != beats.column.rate or not column.is_readable:
+            continue
+        if column.values.shape == beats.column.values.shape[:1]:
+            columns[name] = beats.beside(column)
