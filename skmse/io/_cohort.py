@@ -1,36 +1,23 @@
 """read_cohort."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from contextlib import closing
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from skmse._advice import advice_of
-from skmse._arrays import Floats
 from skmse._checks import check_choice, check_flag, check_verbose
-from skmse._engine.parallel import Workers, check_n_jobs
+from skmse._engine.parallel import check_n_jobs
 from skmse._engine.progress import Progress
-from skmse._input.missing import unpadded_length
 from skmse._warnings import warn
-from skmse.io._beats import read_columns
-from skmse.io._folder import Entry, find_entries
+from skmse.io._entries import Cohort, Entry
 from skmse.io._levels import Levels, level_of
-from skmse.io._names import is_rr, is_time
-from skmse.io._options import Options, options_for
-from skmse.io._read import naming, open_record, read_file
-from skmse.io._record import Record
-from skmse.io._subjects import match_subjects, rows_by_subject, subjects_path, subjects_table
-
-
-class _Outcome(NamedTuple):
-    name: str
-    group: str | None
-    series: Sequence[Any] | Exception
-    notes: Sequence[str] = ()
+from skmse.io._options import options_for
+from skmse.io._series import Reading
+from skmse.io._subjects import match_subjects, subjects_path, subjects_table
 
 
 def read_cohort(
@@ -41,14 +28,14 @@ def read_cohort(
     subjects: Any = None,
     by: str | int | Sequence[str | int] | None = None,
     times: bool = False,
-    on_error: str = "raise",
+    on_error: Literal["raise", "warn"] = "raise",
     n_jobs: int | None = None,
     verbose: bool = False,
     **options: Any,
 ) -> pd.DataFrame:
     """Read every recording in a folder that has a subfolder for each group, or in one table.
 
-    Hidden files, system files, documents and the command's own outputs are passed over. Any other
+    Hidden files, system files, documents and tables of features are passed over. Any other
     file that cannot be read is an error that names it.
 
     Parameters
@@ -91,125 +78,75 @@ def read_cohort(
         As `read_series` does, if the recordings seem to be in different units, and about records
         and subjects that do not match.
     """
-    path, checked = Path(folder).expanduser(), options_for(column, options)
+    path = Path(folder).expanduser()
+    checked = options_for(column, options)
     check_choice("on_error", on_error, ("raise", "warn"))
     check_flag("times", times)
     check_n_jobs(n_jobs)
-    table = None if subjects is None else subjects_table(subjects, path)
-    if path.is_file():
-        outcomes = _read_table(path, checked, by, times)
-    elif by is not None:
-        raise ValueError(f"by splits one long table, but {path} is not a file.")
-    else:
-        entries = find_entries(path, pattern, [subjects_path(subjects, path)])
-        outcomes = _read_folder(entries, checked, times, n_jobs, check_verbose(verbose))
+    table = None if subjects is None else subjects_table(subjects, path, checked.decimal)
+    cohort = Cohort(path, checked, times, pattern, by, ignore=[subjects_path(subjects, path)])
 
-    read, failed, levels = [], [], Levels()
-    for outcome in outcomes:
-        for note in outcome.notes:
-            warn(note)
-        if not isinstance(outcome.series, Exception):
-            read.append(outcome)
-            levels.add(outcome.name, level_of(np.asarray(outcome.series[0])))
-        elif on_error == "raise":
-            raise outcome.series
-        else:
-            failed.append(outcome.series)
-    if failed and not read:
-        raise failed[0]
-    if failed:
-        warn(f"{len(failed):,} recordings were left out.\n" + "\n".join(map(str, failed)))
-    if message := levels.describe_mixed_units():
-        warn(message)
-    names = list(map(str, column)) if isinstance(column, list | tuple) else ["series"]
-    return _as_frame(read, names, table)
-
-
-def _read_folder(
-    entries: list[Entry], options: Options, times: bool, n_jobs: int | None, verbose: bool
-) -> Iterator[_Outcome]:
-    workers = Workers(n_jobs, holds_gil=True, repays_processes=len(entries) > 1)
-    with Progress("read_cohort", len(entries), verbose) as progress:
-        for outcome in workers.run(_read_entry, ((entry, options, times) for entry in entries)):
+    read = {}
+    failures = []
+    with (
+        closing(cohort.each(_as_read, n_jobs)) as results,
+        Progress("read_cohort", len(cohort.entries), check_verbose(verbose)) as progress,
+    ):
+        for entry, result in zip(cohort.entries, results, strict=True):
             progress.advance(1)
-            yield outcome
+            if not isinstance(result, Exception):
+                read[entry.name] = entry.group, result.series
+                for note in result.notes:
+                    warn(note)
+            elif on_error == "raise":
+                raise result
+            else:
+                failures.append(result)
+    if not read:
+        raise failures[0]
+    if failures:
+        warn(f"{len(failures):,} recordings were left out.\n" + "\n".join(map(str, failures)))
+
+    names = list(map(str, column)) if isinstance(column, list | tuple) else ["series"]
+    frame = _as_frame(read, names)
+    _warn_of_mixed_units(frame[names[0]].items())
+    return frame if table is None else _with_subjects(frame, table)
 
 
-def _read_entry(entry: Entry, options: Options, times: bool) -> _Outcome:
-    """Read one file. Warnings and errors are returned, since this may run in a worker."""
-    try:
-        return _Outcome(entry.name, entry.group, *read_file(entry.path, options, times))
-    except (ValueError, OSError, ImportError) as error:
-        return _Outcome(entry.name, entry.group, error)
+def _as_read(entry: Entry, reading: Reading) -> Reading:
+    return reading
 
 
-def _read_table(path: Path, options: Options, by: Any, times: bool) -> Iterator[_Outcome]:
-    with naming(path):
-        record = open_record(path, options)
-        rows = rows_by_subject(record, by)[0]
-        parts = {name: record.part(own) for name, own in rows.items()} or _by_column(
-            record, options
-        )
-    groups = next(
-        (texts() for name, texts in record.keys.items() if name.casefold() == "group"), None
-    )
-    notes = [advice_of(note).about(path) for note in record.notes]
-    for name, part in parts.items():
-        group = groups[rows[name][0]] or None if rows and groups is not None else None
-        try:
-            with naming(f"{path}, {name}"):
-                beats, series = read_columns(part, options)
-                index = beats.index(part.start) if times else None
-        except ValueError as error:
-            yield _Outcome(name, group, error)
-            continue
-        notes += [advice_of(note).about(f"{path}, {name}") for note in part.notes]
-        yield _Outcome(
-            name, group, [x if index is None else pd.Series(x, index) for x in series], notes
-        )
-        notes = []
+def _as_frame(read: dict[str, tuple[str | None, list[Any]]], names: list[str]) -> pd.DataFrame:
+    index = pd.Index(list(read), name="record")
+    frame = pd.DataFrame(index=index)
+    for k, name in enumerate(names):
+        frame[name] = pd.Series([series[k] for _, series in read.values()], index, object)
+    frame["group"] = pd.Series([group for group, _ in read.values()], index)
+    return frame
 
 
-def _by_column(record: Record, options: Options) -> dict[str, Record]:
-    """Make a record of each column, without the empty cells below it. Counters are no subjects."""
-    columns = [each for each in record.columns.values() if not is_time(each.name)]
-    names = [each.name or str(k) for k, each in record.columns.items() if not is_time(each.name)]
-    if options.column is not None or len(columns) < 2 or any(map(is_rr, names)):
-        raise ValueError(
-            "It holds one recording, and no column of subjects. Use read_series, or name the "
-            "column that tells recordings apart with by."
-        )
-    if len(set(names)) < len(names):
-        raise ValueError(f"Its columns do not all have names of their own: {names[:40]}.")
-
-    def trimmed(values: Floats) -> Floats:
-        return values[: unpadded_length(np.isnan(values))]
-
-    return {
-        name: Record({0: replace(column, name="", load=trimmed(column.values).copy)})
-        for name, column in zip(names, columns, strict=True)
-        if len(column.values) < 3 or not (np.diff(column.values) == 1).all()
-    }
+def _warn_of_mixed_units(named_series: Iterable[tuple[Any, Any]]) -> None:
+    levels = Levels()
+    for name, x in named_series:
+        levels.add(name, level_of(np.asarray(x)))
+    message = levels.describe_mixed_units()
+    if message:
+        warn(message)
 
 
-def _as_frame(read: list[_Outcome], names: list[str], table: pd.DataFrame | None) -> pd.DataFrame:
-    index = pd.Index([outcome.name for outcome in read], name="record")
-    cells = zip(*(outcome.series for outcome in read), strict=True)
-    frame = pd.DataFrame(
-        {
-            name: pd.Series(list(each), index, object)
-            for name, each in zip(names, cells, strict=True)
-        }
-    )
-    frame["group"] = pd.Series([outcome.group for outcome in read], index)
-    if table is None:
-        return frame
-    if clashes := [name for name in names if name in table]:
+def _with_subjects(frame: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    clashes = [name for name in frame.columns if name in table and name != "group"]
+    if clashes:
         raise ValueError(f"subjects has a column {clashes[0]!r}, as the series do. Rename it.")
-    described, note = match_subjects(index.tolist(), table)
+    described, note = match_subjects(frame.index.tolist(), table)
     if note:
         warn(note)
-    described = described.set_axis(index)
-    if "group" in described and (group := described.pop("group")).notna().any():
-        frame["group"] = group.astype(object).fillna(frame["group"]) if group.hasnans else group
+    described = described.set_axis(frame.index)
+    if "group" in described:
+        groups = described.pop("group")
+        if not groups.hasnans:
+            frame["group"] = groups
+        elif groups.notna().any():
+            frame["group"] = groups.astype(object).fillna(frame["group"])
     return frame.join(described)

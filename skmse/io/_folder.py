@@ -1,15 +1,17 @@
 """Which files of a folder are recordings, and what they are called."""
 
+import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from fnmatch import fnmatchcase
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from skmse._transformers.names import is_declared
+from skmse._intervals.header import is_rr
 from skmse.io._formats.waveform import is_waveform
-from skmse.io._names import is_rr
+from skmse.io._formats.wfdb import has_only_rhythms
 from skmse.io._source import without_gz
 
 _STRAY_NAMES = {"__macosx", "$recycle.bin", "system volume information", "icon\r", "__pycache__"}
@@ -22,7 +24,7 @@ _STRAY_SUFFIXES = {
 }
 
 
-class Entry(NamedTuple):
+class File(NamedTuple):
     """One file of a cohort."""
 
     name: str
@@ -30,74 +32,83 @@ class Entry(NamedTuple):
     path: Path
 
 
-def find_entries(
+def find_files(
     folder: Path, pattern: str | None = None, ignore: Sequence[Path | None] = ()
-) -> list[Entry]:
+) -> list[File]:
     """List the recordings at any depth, in the order of their paths."""
+    paths = candidates_in(folder, pattern, ignore)
+    waveforms = set(filter(is_waveform, paths))
+    paths = _without_rhythm_files([path for path in paths if path not in waveforms])
+    if not paths:
+        like = f" like {pattern!r}" if pattern else ""
+        but = f", only {len(waveforms):,} waveforms" if waveforms else ""
+        remedy = " Add the files that annotate their beats." if waveforms else ""
+        raise ValueError(f"{folder} holds no recordings{like}{but}.{remedy}")
+    return named(folder, paths)
+
+
+def candidates_in(folder: Path, pattern: str | None, ignore: Sequence[Path | None]) -> list[Path]:
+    """List the files that match, but for documents, tables of features and those to `ignore`."""
     if not folder.is_dir():
         kind = NotADirectoryError if folder.exists() else FileNotFoundError
         raise kind(f"{folder} is not a folder.")
     if not isinstance(pattern, str | None) or pattern in ("", "."):
         raise ValueError(f"pattern must be a glob such as '*.atr', got {pattern!r}.")
-    ignored = {identity(path) for path in ignore if path} - {None}
-    paths = [
-        path.relative_to(folder)
+    ignored = {identity(path) for path in ignore if path}
+    return [
+        path
         for path in walk(folder)
         if _matches(path.relative_to(folder), pattern)
         and not _is_stray(path)
         and identity(path) not in ignored
     ]
-    if not paths:
-        raise ValueError(f"{folder} holds no recordings{f' like {pattern!r}' if pattern else ''}.")
-    # The shortest name that is unique: nsr001, then day/nsr001, then day/nsr001.txt.
-    forms = [
-        (_stem(path), (path.parent / _stem(path)).as_posix(), path.as_posix()) for path in paths
-    ]
-    uses = Counter(name for names in forms for name in set(names))
-    return [
-        Entry(
-            next((name for name in names if uses[name] == 1), names[-1]),
-            path.parts[0] if len(path.parts) > 1 else None,
-            folder / path,
-        )
-        for path, names in zip(paths, forms, strict=True)
-    ]
 
 
-def identity(path: Path) -> tuple[int, int] | None:
+def named(folder: Path, paths: Sequence[Path]) -> list[File]:
+    """Give each file the shortest name that is unique: nsr001, day/nsr001 or day/nsr001.txt."""
+    within = [path.relative_to(folder) for path in paths]
+    choices = [
+        (_stem(path), (path.parent / _stem(path)).as_posix(), path.as_posix()) for path in within
+    ]
+    uses = Counter(name for names in choices for name in set(names))
+    files = []
+    for path, names in zip(within, choices, strict=True):
+        name = next((name for name in names if uses[name] == 1), names[-1])
+        group = path.parts[0] if len(path.parts) > 1 else None
+        files.append(File(name, group, folder / path))
+    return files
+
+
+def identity(path: Path) -> Hashable:
     """Tell one file from another, under whatever names and links."""
     try:
         status = path.stat()
     except OSError:
-        return None
+        return path.resolve()
+    if status.st_ino == 0:  # a network drive may number none of its files
+        return path.resolve()
     return status.st_dev, status.st_ino
 
 
 def is_feature_table(path: Path) -> bool:
-    """Tell a table that the command wrote from a recording with the same first columns."""
+    """Tell a table with a row for each recording or window from one with a row for each beat."""
     try:
         if not path.is_file():
             return False
         with path.open("rb") as file:
-            line = file.readline(20_000).decode("utf-8-sig", errors="replace")
-    except OSError:
+            if not file.read(20).lstrip(b'\xef\xbb\xbf"').startswith(b"record"):
+                return False
+            file.seek(0)
+            lines = file.read(2**20).decode("utf-8-sig", errors="replace").splitlines()
+        sep = ";" if ";" in lines[0][:10] else ","
+        names, *rows = islice(csv.reader(lines, delimiter=sep), 50)
+    except (OSError, csv.Error):
         return False
-    names = re.split("[,;]", line.strip().replace('"', ""))
     if names[:2] != ["record", "group"] or any(map(is_rr, names)):
         return False
-    return any(map(is_declared, names)) or recipe_beside(path).exists()
-
-
-def recipe_beside(table: Path) -> Path:
-    """Return where the command writes a table's recipe."""
-    return table.with_name(f"{table.stem}.recipe.toml")
-
-
-def _matches(path: Path, pattern: str | None) -> bool:
-    """Match the end of a path; ``**`` stands for any folders."""
-    if pattern is None or "**" not in pattern:
-        return pattern is None or path.match(pattern)
-    return fnmatchcase(f"/{path.as_posix()}", "*/" + re.sub(r"\*\*/?", "*", pattern))
+    records = [row[0] for row in rows if row]
+    has_windows = not {"start", "period"}.isdisjoint(names[2:4])
+    return has_windows or len(set(records)) == len(records)
 
 
 def walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
@@ -113,15 +124,36 @@ def walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
             yield path
 
 
+def _without_rhythm_files(paths: list[Path]) -> list[Path]:
+    """Pass over annotations of rhythms alone, where the record's beats are in another file."""
+    n_files = Counter(path.parent / _stem(path) for path in paths)
+    return [
+        path
+        for path in paths
+        if n_files[path.parent / _stem(path)] == 1 or not has_only_rhythms(path)
+    ]
+
+
+def _matches(path: Path, pattern: str | None) -> bool:
+    """Match the end of a path; ``**`` stands for any folders."""
+    if pattern is None:
+        return True
+    if "**" not in pattern:
+        return path.match(pattern)
+    return fnmatchcase(f"/{path.as_posix()}", "*/" + re.sub(r"\*\*/?", "*", pattern))
+
+
 def _is_stray(path: Path) -> bool:
     suffix = without_gz(path).suffix.casefold()
+    is_unnamed_signal = (
+        suffix == ".dat" and path.with_suffix(".hea").exists() and not is_waveform(path)
+    )
     return (
         suffix in _STRAY_SUFFIXES
         or path.stem.casefold() in _STRAY_STEMS
         or path.name == "RECORDS"
         or path.name.endswith("~")
-        or (suffix == ".dat" and path.with_suffix(".hea").exists())
-        or is_waveform(path)
+        or is_unnamed_signal
         or is_feature_table(path)
     )
 
