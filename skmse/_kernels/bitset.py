@@ -1,20 +1,13 @@
 """Sets of 1,024 bits as values inside kernels.
 
-Each operation stands twice. The Python function defines it on plain integers and runs
-when the compiler is off. Below it is the same operation on an LLVM vector, which
-LLVM maps to whatever the CPU has, from two AVX-512 registers down to plain words.
-numba does not vectorise loops this short by itself.
+These functions define each operation on plain integers, and run where a kernel is not compiled.
+`vectors` gives the compiler the same operations on an LLVM vector.
 """
 
-import operator
-from collections.abc import Callable
-from typing import Any
+import importlib
+from contextlib import suppress
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import lower_builtin, models, register_model, type_callable
 
 from skmse._arrays import Words
 
@@ -22,101 +15,15 @@ WORDS = 16
 BITS = 64 * WORDS
 LANE = 32
 
-_WORD = ir.IntType(64)
-_VECTOR = ir.VectorType(_WORD, WORDS)
-_LANES = ir.VectorType(ir.IntType(LANE), BITS // LANE)
-
-
-class _BitsetType(types.Type):
-    """numba's name for the vector."""
-
-
-_BITSET = _BitsetType("skmse.bitset")
-
-
-@register_model(_BitsetType)
-class _BitsetModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)  # type: ignore[no-untyped-call]
-
-
-def _compiles(function: Any, result: Any, *arguments: Any) -> Callable[[Any], Any]:
-    """Register the decorated code generator as the compiled form of `function`."""
-
-    def typed(*given: Any) -> Any:
-        return result if all(map(isinstance, given, arguments)) else None
-
-    # numba reads the number of arguments from the signature.
-    typers = [
-        lambda: typed(),
-        lambda a: typed(a),
-        lambda a, b: typed(a, b),
-        lambda a, b, c: typed(a, b, c),
-    ]
-    register_type: Any = type_callable(function)
-    register_type(lambda context: typers[len(arguments)])
-    register: Callable[[Any], Any] = lower_builtin(function, *arguments)
-    return register
-
-
-def _integer(context: Any, builder: Any, signature: Any, args: Any, position: int) -> Any:
-    return context.cast(builder, args[position], signature.args[position], types.int64)
-
-
-def _in_every_lane(builder: Any, value: Any) -> Any:
-    zeros = _LANES(None)
-    first = builder.insert_element(zeros, builder.trunc(value, _LANES.element), _WORD(0))
-    return builder.shuffle_vector(first, first, zeros)
-
-
-def _place_in_lanes(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    """Return n - k * stride in each lane k, for the arguments (n, stride)."""
-    n, stride = (
-        _in_every_lane(builder, _integer(context, builder, signature, args, k)) for k in (0, 1)
-    )
-    return builder.sub(n, builder.mul(stride, _LANES(list(range(_LANES.count)))))
-
-
-def _shift_left(builder: Any, value: int, shift: Any) -> Any:
-    """Shift `value` in each lane, giving zero where the shift leaves the lane."""
-    in_lane = builder.icmp_unsigned("<", shift, _LANES(LANE))
-    shifted = builder.select(in_lane, builder.shl(_LANES(value), shift), _LANES(None))
-    return builder.bitcast(shifted, _VECTOR)
-
-
-def _sizes(builder: Any, bits: Any) -> Any:
-    """Count the bits of each word."""
-    kind = ir.FunctionType(_VECTOR, [_VECTOR])
-    ctpop = cgutils.get_or_insert_function(builder.module, kind, f"llvm.ctpop.v{WORDS}i64")
-    return builder.call(ctpop, [bits])
-
-
-def _row_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    rows = context.make_array(signature.args[0])(context, builder, args[0])
-    row = _integer(context, builder, signature, args, 1)
-    if context.enable_boundscheck:
-        cgutils.do_boundscheck(context, builder, row, builder.extract_value(rows.shape, 0))
-    return builder.gep(builder.bitcast(rows.data, _VECTOR.as_pointer()), [row])
-
 
 def popcount(word: np.uint64) -> int:
     """Count the bits set in one 64-bit word."""
     return int(word).bit_count()
 
 
-@_compiles(popcount, types.int64, types.Integer)
-def _popcount(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.ctpop(_integer(context, builder, signature, args, 0))
-
-
 def no_bits() -> int:
     """Return the empty set."""
     return 0
-
-
-@_compiles(no_bits, _BITSET)
-def _no_bits(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return _VECTOR(None)
 
 
 def bit(n: int, stride: int) -> int:
@@ -127,22 +34,10 @@ def bit(n: int, stride: int) -> int:
     return bits_from(n, stride) ^ bits_from(int(n) + 1, stride)
 
 
-@_compiles(bit, _BITSET, types.Integer, types.Integer)
-def _bit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return _shift_left(builder, 1, _place_in_lanes(context, builder, signature, args))
-
-
 def bits_from(n: int, stride: int) -> int:
     """Return the set of the places `n` and up, laid out as in `bit`."""
     places = (min(max(int(n) - lane * int(stride), 0), LANE) for lane in range(BITS // LANE))
     return sum(2**LANE - 2**place << lane * LANE for lane, place in enumerate(places))
-
-
-@_compiles(bits_from, _BITSET, types.Integer, types.Integer)
-def _bits_from(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    place, zero = _place_in_lanes(context, builder, signature, args), _LANES(None)
-    place = builder.select(builder.icmp_signed(">", place, zero), place, zero)
-    return _shift_left(builder, -1, place)
 
 
 def shift_lanes(bits: int, n: int) -> int:
@@ -150,20 +45,9 @@ def shift_lanes(bits: int, n: int) -> int:
     return (bits & bits_from(n, 0)) >> int(n)
 
 
-@_compiles(shift_lanes, _BITSET, _BitsetType, types.Integer)
-def _shift_lanes(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    n = _in_every_lane(builder, _integer(context, builder, signature, args, 1))
-    return builder.bitcast(builder.lshr(builder.bitcast(args[0], _LANES), n), _VECTOR)
-
-
 def load(rows: Words, row: int) -> int:
     """Read one set of those from `empty_rows`."""
     return int.from_bytes(rows[row].tobytes(), "little")
-
-
-@_compiles(load, _BITSET, types.Array, types.Integer)
-def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.load(_row_pointer(context, builder, signature, args), align=8)
 
 
 def store(rows: Words, row: int, bits: int) -> None:
@@ -171,20 +55,9 @@ def store(rows: Words, row: int, bits: int) -> None:
     rows[row] = np.frombuffer(bits.to_bytes(BITS // 8, "little"), np.uint64)
 
 
-@_compiles(store, types.none, types.Array, types.Integer, _BitsetType)
-def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    builder.store(args[2], _row_pointer(context, builder, signature, args), align=8)
-    return context.get_dummy_value()
-
-
 def tally(running: int, bits: int) -> int:
     """Add the size of a set to a running tally, which starts as the empty set."""
     return running + bits.bit_count()
-
-
-@_compiles(tally, _BITSET, _BitsetType, _BitsetType)
-def _tally(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.add(args[0], _sizes(builder, args[1]))
 
 
 def tally_above(running: int, bits: int) -> int:
@@ -192,30 +65,9 @@ def tally_above(running: int, bits: int) -> int:
     return running + (bits.bit_count() << 32)
 
 
-@_compiles(tally_above, _BITSET, _BitsetType, _BitsetType)
-def _tally_above(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.add(args[0], builder.shl(_sizes(builder, args[1]), _VECTOR([32] * WORDS)))
-
-
 def total(running: int) -> int:
     """Read a tally, which compiled code keeps as one count for each word."""
     return running
-
-
-@_compiles(total, types.int64, _BitsetType)
-def _total(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    kind, name = ir.FunctionType(_WORD, [_VECTOR]), f"llvm.vector.reduce.add.v{WORDS}i64"
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
-
-
-@_compiles(operator.xor, _BITSET, _BitsetType, _BitsetType)
-def _xor(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.xor(*args)
-
-
-@_compiles(operator.and_, _BITSET, _BitsetType, _BitsetType)
-def _and(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.and_(*args)
 
 
 def empty_rows(n: int) -> Words:
@@ -223,3 +75,7 @@ def empty_rows(n: int) -> Words:
     words = np.empty((n + 1) * WORDS, np.uint64)
     skip = -(words.__array_interface__["data"][0] // 8) % WORDS
     return words[skip : skip + n * WORDS].reshape((n, WORDS))
+
+
+with suppress(Exception):  # numba's inner parts have moved, so these kernels will run as Python
+    importlib.import_module("skmse._kernels.vectors")

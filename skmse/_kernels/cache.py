@@ -1,10 +1,11 @@
 """numba's cache, keyed on every kernel's source, and never a reason to fail.
 
 numba looks only at the file that defines a kernel. It would keep running old code after a
-change to a step in another file.
+change to a subroutine in another file.
 """
 
 import hashlib
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 from importlib.resources import files
@@ -28,7 +29,8 @@ def _digest() -> str:
 class KernelCache(FunctionCache):
     """Keep each release's compiled code in files of its own."""
 
-    def __init__(self, function: Any) -> None:
+    def __init__(self, function: Any, on_miss: Sequence[Callable[[], None]]) -> None:
+        self._on_miss = on_miss
         super().__init__(function)
         name = f"{self._impl.filename_base}.{_digest()}"
         self._cache_file = IndexDataCacheFile(self.cache_path, name, _digest())
@@ -36,11 +38,15 @@ class KernelCache(FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Return the compiled code, or None if there is none that can be read."""
         try:
-            return super().load_overload(sig, target_context)
+            compiled = super().load_overload(sig, target_context)
         except Exception:  # unpickling a damaged file can raise anything
-            with suppress(OSError):
+            compiled = None
+            with suppress(Exception):
                 self.flush()
-            return None
+        if compiled is None:
+            for listener in self._on_miss:
+                listener()
+        return compiled
 
     def save_overload(self, sig: Any, data: Any) -> None:
         """Save the compiled code, unless the disk is full or the index damaged."""

@@ -2,28 +2,75 @@
 
 Kernels never allocate: their callers pass in every array. Without numba's memory management
 they compile in half the time, and NumPy's large arrays get huge pages.
+
+That, the cache and the bitsets lean on numba's private parts. If a release moves one, its gain is
+lost and nothing else: a kernel that cannot be compiled runs as the Python that it is.
 """
 
 import gc
-from collections.abc import Callable
-from contextlib import suppress
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from skmse._kernels.cache import KernelCache
-
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_rewrites": True}
 
 # numba tests every signed index for being negative. Hot loops write ``a[at(i)]``.
 at = np.uintp
 
 # Unsigned ranks must be widened before they are subtracted.
 signed = cast(Callable[[Any], int], np.int64)
+
+before_compiling: list[Callable[[], None]] = []
+"""Called whenever a kernel is not in the cache, so that a front end can explain the wait."""
+
+
+def _if_known(**options: Any) -> dict[str, Any]:
+    """Keep those of numba's undocumented options that it still has."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
+_OPTIONS = {"error_model": "numpy", **_if_known(_nrt=False, no_rewrites=True)}
+_OF_KERNELS = {"nogil": True, **_OPTIONS, **_if_known(no_cfunc_wrapper=True)}
+
+
+class _Kernel:
+    """A compiled function that falls back on its source."""
+
+    def __init__(self, function: Callable[..., Any], compiled: Any) -> None:
+        self._function = function
+        self._compiled = compiled
+        self._run = self._first_run
+        self.__doc__ = function.__doc__
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._run(*arguments)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._compiled, name)
+
+    def _first_run(self, *arguments: Any) -> Any:
+        try:
+            with _without_collection():
+                self._compiled.compile(tuple(map(numba.typeof, arguments)))
+        except Exception as error:  # what has moved can raise anything
+            _warn_of_fallback(error)
+            self._run = self._as_python
+        else:
+            self._run = self._compiled
+        return self._run(*arguments)
+
+    def _as_python(self, *arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return self._function(*arguments)
 
 
 def kernel(function: _Function, **more: Any) -> _Function:
@@ -32,28 +79,14 @@ def kernel(function: _Function, **more: Any) -> _Function:
     Kernels are serial and release the GIL, so that threads can run them side by side.
     numba's own ``parallel=True`` aborts the process under threads or after a fork.
     """
-    options = {"nogil": True, "no_cfunc_wrapper": True, **_OPTIONS, **more}
-    compiled: Any = numba.njit(**options)(function)
-    if compiled is not function:  # as it is with the compiler off
-        compiled.compile = _without_collection(compiled.compile)
-        with suppress(RuntimeError, OSError):  # there is nowhere to write the cache
-            compiled._cache = KernelCache(function)
-    return cast(_Function, compiled)
+    compiled: Any = numba.njit(**_OF_KERNELS, **more)(function)
+    if compiled is function:  # the compiler is off
+        return function
+    with suppress(Exception):  # there is nowhere to write, or numba's cache has changed
+        from skmse._kernels.cache import KernelCache
 
-
-def _without_collection(compile_: Callable[..., Any]) -> Callable[..., Any]:
-    """Pause Python's garbage collector, whose walks over every loaded module slow compiling."""
-
-    def paused(*arguments: Any) -> Any:
-        was_enabled = gc.isenabled()
-        gc.disable()
-        try:
-            return compile_(*arguments)
-        finally:
-            if was_enabled:
-                gc.enable()
-
-    return paused
+        compiled._cache = KernelCache(function, before_compiling)
+    return cast(_Function, _Kernel(function, compiled))
 
 
 def summing_kernel(function: _Function) -> _Function:
@@ -61,7 +94,28 @@ def summing_kernel(function: _Function) -> _Function:
     return kernel(function, fastmath={"reassoc", "contract", "nsz", "nnan"})
 
 
-def step(function: _Function) -> _Function:
+def subroutine(function: _Function) -> _Function:
     """Let kernels call `function`. It has no entry from Python, which halves its compile time."""
     register: Any = register_jitable(**_OPTIONS)
     return cast(_Function, register(function))
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Pause Python's garbage collector, whose walks over every loaded module slow compiling."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _warn_of_fallback(error: Exception) -> None:
+    warnings.warn(
+        f"numba {numba.__version__} could not compile part of skmse ({type(error).__name__}). The "
+        "values are the same, but far slower to come. Upgrade skmse, or install an earlier numba.",
+        RuntimeWarning,
+        stacklevel=1,
+    )
