@@ -1,25 +1,25 @@
 """SciPy's ``sosfiltfilt`` of three sections, without the set-up that costs more than it does."""
 
 from skmse._arrays import Floats, Ints
-from skmse._kernels.jit import at, kernel, step
+from skmse._kernels.jit import at, kernel, subroutine
 
 Section = tuple[float, float, float, float, float]
 State = tuple[float, float]
 
 
-@step
+@subroutine
 def _section(row: Floats) -> Section:
     return row[0], row[1], row[2], row[4], row[5]
 
 
-@step
+@subroutine
 def _advance(section: Section, state: State, value: float) -> tuple[float, State]:
     b0, b1, b2, a1, a2 = section
     out = b0 * value + state[0]
     return out, (b1 * value - a1 * out + state[1], b2 * value - a2 * out)
 
 
-@step
+@subroutine
 def _filter(design: Floats, y: Floats, i: int, direction: int) -> None:
     """Filter all of `y` in place, from rest at the sample `i`."""
     first, second, third = _section(design[0]), _section(design[1]), _section(design[2])

@@ -1,7 +1,7 @@
 """Coarse graining: a statistic of each window of a series.
 
-Version v has a window of ``widths[v]`` samples at ``firsts[v]`` and then every ``strides[v]``.
-A window is missing unless at least half of its samples are known.
+Coarse series k has a window of ``widths[k]`` samples at ``firsts[k]``, and then one every
+``strides[k]``. A window is missing unless at least half of its samples are known.
 """
 
 import math
@@ -17,11 +17,11 @@ def window_means(
     x: Floats, firsts: Ints, widths: Ints, strides: Ints, bounds: Ints, means: Floats
 ) -> None:
     """Average windows that hold no missing sample."""
-    for version in range(len(firsts)):
-        start, width, stride = firsts[version], widths[version], strides[version]
+    for series in range(len(firsts)):
+        start, width, stride = firsts[series], widths[series], strides[series]
         # A sample of each window at a time, since windows are too short for a loop of their own.
-        for first in range(bounds[version], bounds[version + 1], _WINDOWS_AT_A_TIME):
-            totals = means[first : min(first + _WINDOWS_AT_A_TIME, bounds[version + 1])]
+        for first in range(bounds[series], bounds[series + 1], _WINDOWS_AT_A_TIME):
+            totals = means[first : min(first + _WINDOWS_AT_A_TIME, bounds[series + 1])]
             for i in range(len(totals)):
                 totals[i] = x[at(start + i * stride)]
             for k in range(start + 1, start + width):
@@ -37,9 +37,9 @@ def window_variances(
     x: Floats, firsts: Ints, widths: Ints, strides: Ints, bounds: Ints, variances: Floats
 ) -> None:
     """Take the variance, with ddof=1, of each window's known samples."""
-    for version in range(len(firsts)):
-        start, width, stride = firsts[version], widths[version], strides[version]
-        for i in range(at(bounds[version]), at(bounds[version + 1])):
+    for series in range(len(firsts)):
+        start, width, stride = firsts[series], widths[series], strides[series]
+        for i in range(at(bounds[series]), at(bounds[series + 1])):
             known, mean, squares = 0, 0.0, 0.0
             for k in range(at(start), at(start + width)):
                 if x[k] == x[k]:  # Welford's update, which is exact for equal samples
@@ -66,9 +66,9 @@ def window_means_of_known(
 
     `filled` has 0 for each missing sample, and `known` counts the known ones before each place.
     """
-    for version in range(len(firsts)):
-        start, width, stride = firsts[version], widths[version], strides[version]
-        for i in range(at(bounds[version]), at(bounds[version + 1])):
+    for series in range(len(firsts)):
+        start, width, stride = firsts[series], widths[series], strides[series]
+        for i in range(at(bounds[series]), at(bounds[series + 1])):
             total, count = 0.0, known[at(start + width)] - known[at(start)]
             for k in range(at(start), at(start + width)):
                 total += filled[k]

@@ -6,14 +6,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from skmse._arrays import Floats, Ints
+from skmse._arrays import Floats, Ints, bounds_of
+from skmse._checks import check_choice
 from skmse._interrupts import runs
 from skmse._limits import MAX_SAMPLES, MAX_SAMPLES_TIMES_M
-from skmse._measures.coarse_graining import OF_SPREAD, Versions, coarse_grainer, size_of_cells
+from skmse._measures.coarse import CoarseGrainer, CoarseSeries, at_scale_one
 from skmse._measures.estimates import Cause, Estimates
+from skmse._measures.grainings import GRAININGS, METHODS
 from skmse._measures.signal import Signals
 
 _SAMPLES_AT_A_TIME = 2**17  # enough to hide Python's overhead, and few enough for the cache
+_STEPS_IN_TOLERANCE = 3
 
 
 class Measure(ABC):
@@ -28,8 +31,8 @@ class Measure(ABC):
 
     holds_gil: ClassVar[bool] = False
     """Whether it spends its time in Python, where threads only slow each other down."""
-    spread: ClassVar[str | None] = "SD"
-    """What outliers distort it through: the "SD", the "range", or nothing."""
+    distorted_by: ClassVar[tuple[str, ...]] = ("SD",)
+    """What outliers distort it through, of the "SD", the "range" and the "changes"."""
 
     @property
     def names(self) -> Sequence[str]:
@@ -41,9 +44,16 @@ class Measure(ABC):
         """The tolerance, if it is a share of the SD."""
         return None
 
+    @property
+    def needs_intervals(self) -> bool:
+        """Whether it means nothing for another kind of series."""
+        return False
+
     def coarsest_step(self, signals: Signals) -> Floats | None:
         """Return the sampling step above which each series' values reflect their grid."""
-        return None if self.relative_r is None else min(self.relative_r, 1e9) * signals.sd / 3
+        if self.relative_r is None:
+            return None
+        return min(self.relative_r, 1e9) / _STEPS_IN_TOLERANCE * signals.sd
 
     def longest(self, scales: Sequence[int], n_channels: int) -> int:
         """Return the most samples that a series may have."""
@@ -58,49 +68,37 @@ class Measure(ABC):
 
 
 class MultiscaleMeasure(Measure):
-    """A measure of the coarse-grained versions of a series."""
+    """A measure of the coarse series of a recording."""
 
+    methods: ClassVar[tuple[str, ...]] = METHODS
+    """The coarse grainings that it can use."""
     m: int = 1
-    method: str = "mean"
+
+    def __init__(self, coarse_graining: str) -> None:
+        self.graining = GRAININGS[check_choice("coarse_graining", coarse_graining, self.methods)]
 
     def longest(self, scales: Sequence[int], n_channels: int) -> int:
         return min(MAX_SAMPLES, MAX_SAMPLES_TIMES_M // self.m)
 
     @abstractmethod
-    def of_versions(self, *channels: Versions) -> Estimates:
-        """Measure versions, with a row for each of their `pools`."""
+    def of_coarse(self, *channels: CoarseSeries) -> Estimates:
+        """Measure coarse series, with a row for each of their `pools`."""
 
     def profile(self, channels: Sequence[Signals], scales: Ints) -> Estimates:
-        bounds = channels[0].bounds
-        sizes = size_of_cells(bounds[1:] - bounds[:-1], scales, self.method).ravel()
+        graining = self.graining
+        is_small = len(channels[0].values) <= _SAMPLES_AT_A_TIME
+        if is_small and len(scales) == 1 and scales[0] == 1 == graining.smallest_scale:
+            return self.of_coarse(*[at_scale_one(signals, graining) for signals in channels])
+
+        sizes = graining.n_samples(channels[0].lengths, scales).ravel()
         rows, columns = np.divmod(np.arange(len(sizes)), len(scales))
-        grainers, parts = [coarse_grainer(signals, self.method) for signals in channels], []
-        for some in runs(np.concatenate(([0], sizes.cumsum())), _SAMPLES_AT_A_TIME):
-            versions = [each(rows[some], scales[columns[some]]) for each in grainers]
-            parts.append(versions[0].by_cell(self.of_versions(*versions)))
-        whole = (
-            parts[0]
-            if len(parts) == 1
-            else Estimates(*map(np.concatenate, zip(*parts, strict=True)))
-        )
-        if self.method in OF_SPREAD:
-            whole.unless(versions[0].original.known[rows] < 2, Cause.TOO_SHORT)
-            whole.unless(scales[columns] == 1, Cause.NO_SPREAD)
-        return whole
-
-
-class WholeSeriesMeasure(Measure):
-    """A measure without scales, of one series at a time."""
-
-    holds_gil = True
-
-    @abstractmethod
-    def of_series(self, signals: Signals, row: int) -> tuple[Sequence[float], Cause]:
-        """Return the values of one series, and why any of them that is NaN is."""
-
-    def profile(self, channels: Sequence[Signals], scales: Ints) -> Estimates:
-        (signals,) = channels
-        results = [self.of_series(signals, row) for row in range(len(signals.sd))]
-        values, causes = zip(*results, strict=True)
-        table = np.array(values, np.float64)
-        return Estimates(table, np.array(causes, np.uint8) * np.isnan(table).any(axis=1))
+        grainers = [CoarseGrainer(signals, graining) for signals in channels]
+        parts = []
+        for points in runs(bounds_of(sizes), _SAMPLES_AT_A_TIME):
+            coarse = [grainer(rows[points], scales[columns[points]]) for grainer in grainers]
+            parts.append(coarse[0].by_point(self.of_coarse(*coarse)))
+        estimates = Estimates.joined(parts)
+        if graining.smallest_scale > 1:
+            estimates.unless(grainers[0].reference.known[rows] < 2, Cause.TOO_SHORT)
+            estimates.unless(scales[columns] < graining.smallest_scale, Cause.NO_SPREAD)
+        return estimates

@@ -1,5 +1,6 @@
 """What a measure returns: values, and the reasons why some are undefined."""
 
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple, Self
 
@@ -15,12 +16,14 @@ class Cause(IntEnum):
 
     NO_ZERO = 1
     NO_PEAK = 2
-    NO_MATCHES = 3
-    NOT_FINITE = 4
-    FLAT = 5
-    NO_INTERVALS = 6
-    TOO_SHORT = 7
-    NO_SPREAD = 8
+    DIVERGES = 3
+    NO_MATCHES = 4
+    NOT_FINITE = 5
+    FLAT = 6
+    NO_INTERVALS = 7
+    ABOVE_THE_BEATS = 8
+    TOO_SHORT = 9
+    NO_SPREAD = 10
 
 
 class Estimates(NamedTuple):
@@ -34,6 +37,17 @@ class Estimates(NamedTuple):
         """Take values, a column of them or several, as defined."""
         return cls(values.reshape(len(values), -1), np.zeros(len(values), np.uint8))
 
+    @classmethod
+    def explained(cls, values: Floats, causes: np.ndarray) -> Self:
+        """Take rows of values, and the cause that holds for each if any of it is NaN."""
+        return cls(values, np.where(np.isnan(values).any(axis=1), causes, 0).astype(np.uint8))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Estimates"]) -> Self:
+        """Put the rows of several below each other."""
+        values = np.concatenate([part.values for part in parts])
+        return cls(values, np.concatenate([part.causes for part in parts]))
+
     def unless(self, undefined: Flags, cause: Cause) -> Self:
         """Make the rows that are `undefined` NaN, in place."""
         if np.count_nonzero(undefined):
@@ -46,8 +60,9 @@ class RecordingError(Exception):
     """Measuring failed. The arguments are the row in the batch, and the rest of a sentence."""
 
 
-def log_ratio(shorter: Floats | Ints, longer: Floats | Ints) -> Estimates:
+def log_ratio(B: Floats | Ints, A: Floats | Ints) -> Estimates:
     """Return -ln(A / B), from the matches B of m samples and A of m + 1."""
-    none = longer == 0
+    has_none = A == 0
     # This is the C library's logarithm. NumPy's own differs between CPUs in the last bit.
-    return Estimates.of(xlogy(1.0, shorter / (longer + none))).unless(none, Cause.NO_MATCHES)
+    values = xlogy(1.0, B / (A + has_none))
+    return Estimates.of(values).unless(has_none, Cause.NO_MATCHES)

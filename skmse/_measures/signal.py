@@ -8,11 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from skmse._arrays import Floats, Ints, end_to_end
+from skmse._intervals.verdict import judge, unit_by_size
 from skmse._kernels.moments import HIGHEST, KNOWN, LOWEST, SD, describe
 from skmse._kernels.windows import flatten
 
 FLAT = 1e-12
 SAFE_EXPONENT = 200
+
+# Intervals that were taken from beat times, up to ten days of them, are off by this much.
+_SUBTRACTION_ERROR = 1e-9
+_NEGLIGIBLE_IN_SDS = 1e-6
 
 
 class Signals(NamedTuple):
@@ -26,14 +31,45 @@ class Signals(NamedTuple):
     mean: Floats
     sd: Floats
     rounding: Floats
-    """A spread up to this is rounding, not signal."""
+    """A range up to this is rounding, not signal."""
     exponent: Ints
     """`values` are the user's divided by 2 to this power."""
     has_holes: bool
 
+    @property
+    def n_series(self) -> int:
+        """How many series there are."""
+        return len(self.sd)
+
+    @property
+    def lengths(self) -> Ints:
+        """The length of each series, holes included."""
+        return self.bounds[1:] - self.bounds[:-1]
+
+    @property
+    def tie_width(self) -> Floats:
+        """How far apart two samples of each series can be, and yet be meant as equal."""
+        magnitude = np.maximum(self.highest, -self.lowest)
+        return np.minimum(_SUBTRACTION_ERROR * magnitude, _NEGLIGIBLE_IN_SDS * self.sd)
+
     def series(self, row: int) -> Floats:
         """Return one series."""
         return self.values[self.bounds[row] : self.bounds[row + 1]]
+
+    def per_second(self, row: int) -> float:
+        """Return how many of a series' unit make a second, or NaN if it holds no intervals."""
+        lowest = self.lowest[row]
+        if self.exponent[row] or not self.known[row]:
+            return math.nan
+        unit = unit_by_size(lowest)
+        if unit is None or unit != unit_by_size(self.highest[row]):
+            unit = judge(self.series(row)).per_second
+        return unit or math.nan
+
+    def known_samples(self, row: int) -> Floats:
+        """Return one series without its holes."""
+        x = self.series(row)
+        return x[~np.isnan(x)] if self.has_holes else x
 
 
 def in_safe_range(x: Floats) -> tuple[Floats, int]:
@@ -50,7 +86,8 @@ def in_safe_range(x: Floats) -> tuple[Floats, int]:
 
 def prepare(series: Sequence[Floats]) -> Signals:
     """Describe series of any lengths, which hold no infinity."""
-    values, bounds = end_to_end(series), np.array([0, *accumulate(map(len, series))])
+    values = end_to_end(series)
+    bounds = np.array([0, *accumulate(map(len, series))])
     facts = describe(values, bounds)
     magnitude = np.maximum(facts[HIGHEST], -facts[LOWEST])
     if np.abs(np.frexp(magnitude)[1]).max() > SAFE_EXPONENT:
@@ -59,7 +96,8 @@ def prepare(series: Sequence[Floats]) -> Signals:
 
     # A flat series is made exactly constant, so that no measure takes rounding for signal.
     rounding = FLAT * magnitude
-    if ((facts[HIGHEST] - facts[LOWEST] <= rounding) & (facts[SD] > 0)).any():
+    is_flat = facts[HIGHEST] - facts[LOWEST] <= rounding
+    if (is_flat & (facts[SD] > 0)).any():
         flatten(values, bounds, rounding)
         facts = describe(values, bounds)
     has_holes = bool(facts[KNOWN].sum() < len(values))
@@ -68,7 +106,21 @@ def prepare(series: Sequence[Floats]) -> Signals:
     return Signals(values, bounds, known, lowest, highest, mean, sd, rounding, exponent, has_holes)
 
 
-def guess_per_second(intervals: Floats) -> float | None:
-    """Tell seconds from milliseconds by the median, or return None if no heart beats like that."""
-    median = np.median(intervals) if len(intervals) else 0
-    return 1.0 if 0.03 < median < 10 else 1e3 if 10 <= median < 10_000 else None
+def bridged(values: Floats, bounds: Ints) -> Floats:
+    """Draw straight lines across the holes of each series, and level ones before and after it."""
+    holes = np.flatnonzero(np.isnan(values))
+    if not len(holes):
+        return values
+    begins_run = np.diff(holes, prepend=-2) > 1
+    owners = bounds.searchsorted(holes, "right") - 1
+    begins_run |= holes == bounds[owners]
+    run = begins_run.cumsum() - 1
+    before = holes[begins_run][run] - 1
+    after = holes[np.append(begins_run[1:], True)][run] + 1
+
+    left = np.where(before >= bounds[owners], values.take(before, mode="clip"), np.nan)
+    right = np.where(after < bounds[owners + 1], values.take(after, mode="clip"), left)
+    left = np.where(np.isnan(left), right, left)
+    filled = values.copy()
+    filled[holes] = (right - left) / (after - before) * (holes - before) + left
+    return filled
