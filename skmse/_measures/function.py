@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from skmse._arrays import Floats, Ints
-from skmse._checks import check_choice
 from skmse._measures.base import MultiscaleMeasure
-from skmse._measures.coarse_graining import Versions, methods_except
+from skmse._measures.coarse import CoarseSeries
 from skmse._measures.estimates import Cause, Estimates, RecordingError
+from skmse._measures.grainings import RefinedComposite, methods_except
 from skmse._measures.signal import Signals, prepare
 
 _FEWEST_SAMPLES = 4
@@ -19,7 +19,7 @@ class Function(MultiscaleMeasure):
     """Any function from a standardised series to a number."""
 
     holds_gil = True
-    methods = methods_except("refined_composite")
+    methods = methods_except(RefinedComposite)
 
     def __init__(
         self, function: Callable[[Floats], Any], name: str | None, coarse_graining: str
@@ -31,8 +31,9 @@ class Function(MultiscaleMeasure):
             name = name if name.isidentifier() else "function"
         if not isinstance(name, str) or not name:
             raise ValueError(f"name must be text or None, got {name!r}.")
-        self.function, self.name = function, name
-        self.method = check_choice("coarse_graining", coarse_graining, self.methods)
+        self.function = function
+        self.name = name
+        super().__init__(coarse_graining)
 
     @property
     def names(self) -> Sequence[str]:
@@ -40,23 +41,26 @@ class Function(MultiscaleMeasure):
 
     def profile(self, channels: Sequence[Signals], scales: Ints) -> Estimates:
         (signals,) = channels
-        moments = enumerate(zip(signals.mean, signals.sd, strict=True))
-        z = [(signals.series(row) - mean) / (sd or 1) for row, (mean, sd) in moments]
+        sds = np.where(signals.sd > 0, signals.sd, 1)
+        z = [
+            (signals.series(row) - signals.mean[row]) / sds[row] for row in range(signals.n_series)
+        ]
         return super().profile([prepare(z)], scales)
 
-    def of_versions(self, *channels: Versions) -> Estimates:
-        (versions,) = channels
-        too_short = versions.whole(1, versions.spacing) < _FEWEST_SAMPLES
-        values = np.array(
-            [0.0 if short else self._call(versions, k) for k, short in enumerate(too_short)]
-        )
+    def of_coarse(self, *channels: CoarseSeries) -> Estimates:
+        (coarse,) = channels
+        too_short = coarse.n_whole(1, coarse.oversampling) < _FEWEST_SAMPLES
+        values = np.zeros(len(coarse))
+        for k in np.flatnonzero(~too_short).tolist():
+            values[k] = self._call(coarse, k)
         estimates = Estimates.of(values).unless(~np.isfinite(values), Cause.NOT_FINITE)
         return estimates.unless(too_short, Cause.TOO_SHORT)
 
-    def _call(self, versions: Versions, k: int) -> float:
-        row, place = int(versions.rows[k]), f"at scale {versions.scales[k]}"
+    def _call(self, coarse: CoarseSeries, k: int) -> float:
+        row = int(coarse.rows[k])
+        place = f"at scale {coarse.scales[k]}"
         try:
-            result = self.function(versions.series(k).copy())
+            result = self.function(coarse.series(k).copy())
         except Exception as error:
             problem = f"{type(error).__name__}: {error}"
             raise RecordingError(row, f"{place} made {self.name} fail with {problem}") from error

@@ -1,7 +1,7 @@
 """What the entropies that compare templates share."""
 
 import sys
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -9,31 +9,41 @@ from skmse._arrays import Flags, Floats, Ints
 from skmse._checks import check_choice, check_integer, check_number
 from skmse._limits import MAX_DELAY, MAX_M
 from skmse._measures.base import MultiscaleMeasure
-from skmse._measures.coarse_graining import METHODS, Versions
+from skmse._measures.coarse import CoarseSeries
 
 # Two templates make one pair, which can give only zero or nothing.
 MIN_TEMPLATES = 3
 
 # 0.3 - 0.1 exceeds 0.2 in floating point, but 300 - 100 does not exceed 200.
 ABSOLUTE_SLACK = 1 + 1e-9
+_NEGLIGIBLE = 1e-6  # as a share of the tolerance
+
+
+class TemplateCounts(NamedTuple):
+    """How the templates of m + 1 samples lie in some coarse series."""
+
+    delays: Ints
+    n_whole: Ints
+    too_few: Flags
+    """For each pool, and not for each series."""
 
 
 class TemplateMeasure(MultiscaleMeasure):
     """A measure of runs of m samples, a delay apart."""
 
-    methods: ClassVar[tuple[str, ...]] = METHODS
-
     def __init__(self, m: int, delay: int, coarse_graining: str) -> None:
         self.m = check_integer("m", m, 1, MAX_M)
         self.delay = check_integer("delay", delay, 1, MAX_DELAY)
-        self.method = check_choice("coarse_graining", coarse_graining, self.methods)
+        super().__init__(coarse_graining)
 
-    def _templates(self, versions: Versions) -> tuple[Ints, Ints, Flags]:
-        """Return the versions' delays and whole templates of m + 1, and the pools with too few."""
-        delays = self.delay * versions.spacing
-        templates = versions.whole(self.m + 1, delays)
-        too_few = templates < versions.spacing + (MIN_TEMPLATES - 1)
-        return delays, templates, versions.pooled(too_few, np.logical_or)
+    def _delays(self, coarse: CoarseSeries) -> Ints:
+        return self.delay * coarse.oversampling
+
+    def _count_templates(self, coarse: CoarseSeries) -> TemplateCounts:
+        delays = self._delays(coarse)
+        n_whole = coarse.n_whole(self.m + 1, delays)
+        too_few = n_whole < coarse.oversampling + (MIN_TEMPLATES - 1)
+        return TemplateCounts(delays, n_whole, coarse.any_in_pool(too_few))
 
 
 class ToleranceMeasure(TemplateMeasure):
@@ -52,14 +62,19 @@ class ToleranceMeasure(TemplateMeasure):
     def relative_r(self) -> float | None:
         return None if self.tolerance == "absolute" else self.r
 
-    def _tolerances(self, versions: Versions) -> Floats:
-        """Return the distance within which the samples of each version match."""
+    def _tolerances(self, coarse: CoarseSeries) -> Floats:
+        """Return the distance within which the samples of each series match."""
+        if self.tolerance == "absolute":
+            return self._absolute_tolerances(coarse)
+        r = min(self.r, 1e200)  # any SD is below 1e100, so this cannot overflow
+        return r * coarse.sds(varying=self.tolerance == "varying")
+
+    def _absolute_tolerances(self, coarse: CoarseSeries) -> Floats:
+        exponents = coarse.original.exponent[coarse.rows]
         with np.errstate(over="ignore", under="ignore"):
-            if self.tolerance != "absolute":
-                return self.r * versions.moments(self.tolerance == "varying")[1]
-            exponents = versions.original.exponent[versions.rows]
             distances: Floats = np.ldexp(self.r * ABSOLUTE_SLACK, -exponents)
-        if ((exponents > 0) & (distances < sys.float_info.min)).any():
+            distances += np.minimum(coarse.tie_widths, _NEGLIGIBLE * distances)
+        if distances.min() < sys.float_info.min and exponents.max() > 0:
             raise ValueError(
                 f"r={self.r!r} is too small for float64 beside samples near 2**{exponents.max()}."
             )
