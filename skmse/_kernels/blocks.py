@@ -32,7 +32,7 @@ from skmse._kernels.bitset import (
     tally_above,
     total,
 )
-from skmse._kernels.jit import at, kernel, signed, step
+from skmse._kernels.jit import at, kernel, signed, subroutine
 from skmse._kernels.ranks import HIGH, LOW, NO_POINT, RANK
 
 _BOXES_AT_A_TIME = 2**24  # times the axes; a fraction of a second
@@ -74,14 +74,14 @@ def index_space(n_axes: int, longest: int) -> Space:
     return indexes, empty_rows(n_axes * (BITS + 1)), np.empty((2, BITS), np.uint32)
 
 
-@step
+@subroutine
 def _below(index: Words, rank: int) -> int:
     """Count the block's points below `rank`, from the first row of the axis's prefix sets."""
     word = index[at(rank) >> at(5)]
     return signed(np.uint32(word)) - popcount(word >> np.uint64((rank & 31) + 32))
 
 
-@step
+@subroutine
 def index_block(
     axes: Ranks, block: int, indexes: Words, prefixes: Words, scratch: Ranks
 ) -> tuple[int, int]:
@@ -122,26 +122,26 @@ def index_block(
     return on_first, prefix
 
 
-@step
+@subroutine
 def on_first_axis(index: Words, low: int, high: int) -> int:
     """Return the block's points that rank from `low` up to, but not including, `high`."""
     return bits_from(_below(index, low), LANE) ^ bits_from(_below(index, high), LANE)
 
 
-@step
+@subroutine
 def on_axis(prefixes: Words, index: Words, low: int, high: int) -> int:
     """Do as `on_first_axis`, for a later one."""
     return load(prefixes, _below(index, low)) ^ load(prefixes, _below(index, high))
 
 
-@step
+@subroutine
 def before(prefixes: Words, place: int, block: int) -> int:
     """Return the block's points before a place on the sorted axis."""
     row = signed(place) - block
     return load(prefixes, 0 if row < 0 else row if row < BITS else BITS)
 
 
-@step
+@subroutine
 def _boxes_of(block: int, starts: Ranks, stops: Ranks, first: int, end: int) -> tuple[int, int]:
     """Move on from the boxes that meet an earlier block to those that meet this one."""
     while first + 32 < len(stops) and stops[at(first + 32)] <= block:

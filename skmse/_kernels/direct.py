@@ -1,32 +1,39 @@
-"""Count the matches of one short series pair by pair, where calls from Python would take longer."""
+"""Count the matches of a few short series pair by pair, where ranking them would take longer."""
 
 import math
 
-from skmse._arrays import Floats
+from skmse._arrays import Floats, Ints
 from skmse._kernels.jit import at, kernel
 
-LONGEST = 500
+MOST_SAMPLES = 500
+LONGEST_TEMPLATE = 3
 
 
 @kernel
-def count_directly(x: Floats, r: float) -> tuple[int, int, float, float]:
-    """Count the pairs of templates that match within r SDs in two samples, and in three.
+def count_directly(
+    x: Floats, bounds: Ints, tolerances: Floats, m: int, delays: Ints, counts: Ints
+) -> None:
+    """Count the pairs of whole templates that match in m samples, and in m + 1.
 
-    Also return the SD, summed as `moments.describe` sums it, and the largest deviation.
+    The loop always compares three samples and the next. A shorter template repeats its last.
     """
-    total = squares = farthest = 0.0
-    for i in range(len(x)):
-        total += x[i] - x[0]
-    mean = x[0] + total / len(x)
-    for i in range(len(x)):
-        square = (x[i] - mean) * (x[i] - mean)
-        squares, farthest = squares + square, square if square > farthest else farthest
-    sd = math.sqrt(squares / (len(x) - 1))
-    within, shorter, longer = r * sd, 0, 0
-    for i in range(len(x) - 2):
-        first, second, third = x[i], x[i + 1], x[i + 2]
-        for j in range(at(i + 1), at(len(x) - 2)):
-            two = (abs(x[j] - first) <= within) & (abs(x[j + at(1)] - second) <= within)
-            shorter += two
-            longer += two & (abs(x[j + at(2)] - third) <= within)
-    return shorter, longer, sd, math.sqrt(farthest)
+    for series in range(len(tolerances)):
+        r = tolerances[series]
+        delay = delays[series]
+        firsts = x[bounds[series] : bounds[series + 1]]
+        seconds = firsts[min(1, m - 1) * delay :]
+        thirds = firsts[min(2, m - 1) * delay :]
+        nexts = firsts[m * delay :]
+        shorter = longer = 0
+        for i in range(len(nexts)):
+            first, second, third, following = firsts[i], seconds[i], thirds[i], nexts[i]
+            if math.isnan(following):
+                continue
+            for j in range(at(i + 1), at(len(nexts))):
+                distance = abs(nexts[j] - following)
+                matches = (abs(firsts[j] - first) <= r) & (abs(seconds[j] - second) <= r)
+                matches &= (abs(thirds[j] - third) <= r) & (distance == distance)
+                shorter += matches
+                longer += matches & (distance <= r)
+        counts[series, 0] = shorter
+        counts[series, 1] = longer

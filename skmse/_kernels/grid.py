@@ -37,7 +37,7 @@ from skmse._kernels.blocks import (
     on_axis,
     on_first_axis,
 )
-from skmse._kernels.jit import at, kernel, signed, step
+from skmse._kernels.jit import at, kernel, signed, subroutine
 from skmse._kernels.ranks import HIGH, LOW, NO_POINT, RANK
 
 # A sample's neighbours, in delays. The earlier two are kept rounded, in slabs.
@@ -110,7 +110,7 @@ def _to_slabs(axes: Ranks, shift: int) -> None:
             highs[i] = (signed(highs[i]) + half) >> shift
 
 
-@step
+@subroutine
 def _index_slabs(slabs: Ranks, bits: Ranks, below: Words) -> None:
     """Make ``below[b]`` the set of a block's points that lie below border b."""
     for row in range(len(below)):
@@ -210,6 +210,6 @@ def _count_cells(
     return two, three
 
 
-@step
+@subroutine
 def _between(below: Ranks, row: np.uintp, low: int, high: int) -> int:
     return signed(below[row, high]) - signed(below[row, low])

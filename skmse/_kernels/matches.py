@@ -1,7 +1,7 @@
 """The match counter behind sample, cross and q entropy: rank once, then count.
 
-Three kernels count the same thing: `short` for short series, `grid` where each sample has
-thousands of matches, and `blocks` for the rest.
+Four kernels count the same thing: `direct` for a few hundred samples in all, `short` for short
+series, `grid` where each sample has thousands of matches, and `blocks` for the rest.
 """
 
 import numpy as np
@@ -9,10 +9,32 @@ import numpy as np
 from skmse._arrays import Flags, Floats, Ints, Ranks
 from skmse._kernels.bitset import empty_rows
 from skmse._kernels.blocks import Space, count_in_boxes, count_in_each_box, gather_axes, index_space
+from skmse._kernels.direct import LONGEST_TEMPLATE, MOST_SAMPLES, count_directly
 from skmse._kernels.grid import count_by_grid, prefers_grid
 from skmse._kernels.jit import at, kernel, signed
 from skmse._kernels.ranks import HIGH, LOW, RANK, Ranking, rank
 from skmse._kernels.short import LONGEST, count_short, is_short
+
+
+def matches_within(
+    x: Floats, bounds: Ints, tolerances: Floats, m: int, delays: Ints, templates: Ints, gaps: Ints
+) -> Ints:
+    """Do as `count_matches` in each series, over the templates that start at least a gap apart."""
+    has_gaps = max(gaps.tolist()) > 1
+    if len(x) <= MOST_SAMPLES and m <= LONGEST_TEMPLATE and not has_gaps:
+        counts = np.empty((len(gaps), 2), np.int64)
+        count_directly(x, bounds, tolerances, m, delays, counts)
+        return counts
+    ranking = rank(x, None, bounds, tolerances)
+    counts = count_matches(ranking, m, delays, templates)
+    return counts - _count_neighbours(ranking, m, delays, gaps) if has_gaps else counts
+
+
+def matches_across(
+    u: Floats, v: Floats, bounds: Ints, tolerances: Floats, m: int, delays: Ints, templates: Ints
+) -> Ints:
+    """Do as `count_matches`, over the pairs of a template of `u` and one of `v`."""
+    return count_matches(rank(u, v, bounds, tolerances), m, delays, templates)
 
 
 def count_matches(ranking: Ranking, m: int, delays: Ints, templates: Ints) -> Ints:
@@ -27,8 +49,10 @@ def count_matches(ranking: Ranking, m: int, delays: Ints, templates: Ints) -> In
     if short.any():
         prefixes = empty_rows(min(len(table), LONGEST) + 1)
         count_short(table, order, bounds, known, short, is_cross, m, delays, prefixes, counts)
-    if long := (~short & (templates > 0)).nonzero()[0].tolist():
-        space = index_space(max(m, 2), longest := int(known.max()))
+    long = (~short & (templates > 0)).nonzero()[0].tolist()
+    if long:
+        longest = int(known.max())
+        space = index_space(max(m, 2), longest)
         above = np.arange(1, longest + 1, dtype=np.uint32)
         for k in long:
             counts[k] = _count_long(ranking, k, m, int(delays[k]), int(templates[k]), above, space)
@@ -79,11 +103,11 @@ def count_close_vectors(vectors: Floats, bounds: Ints, r: float) -> Ints:
     return counts
 
 
-def count_neighbours(ranking: Ranking, m: int, delays: Ints, gaps: Ints) -> Ints:
+def _count_neighbours(ranking: Ranking, m: int, delays: Ints, gaps: Ints) -> Ints:
     """Count, as `count_matches` does, the pairs that start fewer than a gap apart."""
     counts = np.zeros((len(gaps), 2), np.int64)
     known, close, matching = np.empty((3, len(ranking.table)), np.uint8)
-    _count_neighbours(
+    _count_near_pairs(
         ranking.table, ranking.bounds, m, delays, gaps, known, close, matching, counts
     )
     return counts
@@ -113,7 +137,7 @@ def _count_long(
 
 
 @kernel
-def _count_neighbours(
+def _count_near_pairs(
     tables: Ranks,
     bounds: Ints,
     m: int,

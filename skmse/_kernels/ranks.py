@@ -8,13 +8,11 @@ becomes a row (LOW, HIGH, RANK) of a table, and the test becomes
 A missing sample, and no other, has a HIGH of 0. Its RANK is NO_POINT, so nothing matches it.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from skmse._arrays import Floats, Ints, Ranks
-from skmse._interrupts import runs
 from skmse._kernels.jit import at, kernel, signed
 from skmse._kernels.sort import PADDING, Sorted, sort
 
@@ -22,7 +20,6 @@ LOW, HIGH, RANK = 0, 1, 2
 NO_POINT = 2**32 - 1
 
 _Count = TypeVar("_Count", int, Ints)
-_FITS_CACHE = 2**15  # samples
 _WALKERS = PADDING - 1  # the last walker runs out on the padding
 
 
@@ -66,19 +63,6 @@ def rank(u: Floats, v: Floats | None, bounds: Ints, tolerances: Floats) -> Ranki
     if v is None:
         pairs = (pairs - known) // 2
     return Ranking(bounds, known, table, lows, highs, *orders, pairs, v is not None)
-
-
-def rankings(
-    u: Floats, v: Floats | None, bounds: Ints, tolerances: Floats
-) -> Iterator[tuple[slice, Ranking]]:
-    """Rank a few series at a time, so that their tables are still in the cache when counted."""
-    for some in runs(bounds, _FITS_CACHE):
-        own = bounds[some.start : some.stop + 1]
-        samples = slice(own[0], own[-1])
-        yield (
-            some,
-            rank(u[samples], None if v is None else v[samples], own - own[0], tolerances[some]),
-        )
 
 
 def _reach(u: Sorted, v: Sorted, bounds: Ints, tolerances: Floats) -> Ranks:

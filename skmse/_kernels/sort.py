@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skmse._arrays import Floats, Ints, Ranks
-from skmse._kernels.jit import at, kernel, signed, step
+from skmse._kernels.jit import at, kernel, signed, subroutine
 
 PADDING = 9
 
@@ -40,7 +40,7 @@ def sort(x: Floats, bounds: Ints, longest: int) -> Sorted:
     return result
 
 
-@step
+@subroutine
 def _deal(values: Floats, order: Ranks, spare: Floats, scratch: Ranks) -> int:
     """Deal a run into buckets; return their number, or 0 if it is flat or none is crowded.
 
