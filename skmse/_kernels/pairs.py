@@ -11,7 +11,7 @@ import numpy as np
 
 from skmse._arrays import Floats, Ints
 from skmse._interrupts import slices
-from skmse._kernels.jit import at, kernel, step
+from skmse._kernels.jit import at, kernel, subroutine
 
 BLOCK = 1024
 _ROUND = 32  # blocks are a multiple of this long, since a loop's odd end does not vectorise
@@ -83,13 +83,13 @@ def _embed(
             firsts[i] = first
 
 
-@step
+@subroutine
 def rounded_up(count: int) -> int:
     """Return how many distances to take, when `count` are wanted."""
     return (count + _ROUND - 1) // _ROUND * _ROUND
 
 
-@step
+@subroutine
 def distances(values: Floats, i: int, start: int, out: Floats) -> None:
     """Write Chebyshev's distance from template i to those from `start` on."""
     own, others = values[0, i], values[0][start:]
