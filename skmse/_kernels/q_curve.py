@@ -12,7 +12,7 @@ zero, and their signs at the ends of a range tell whether it lies inside.
 import math
 
 from skmse._arrays import Floats
-from skmse._kernels.jit import kernel, signed, step
+from skmse._kernels.jit import kernel, signed, subroutine
 
 Curve = tuple[float, float]
 """ln A, and the sample entropy ln A - ln B."""
@@ -22,7 +22,7 @@ _HEIGHT, _SLOPE = 0, 1
 _Q_PRECISION = 1e-9
 
 
-@step
+@subroutine
 def _q_entropy(curve: Curve, q: float) -> float:
     """Return SampEn_q."""
     top, width = curve
@@ -30,7 +30,7 @@ def _q_entropy(curve: Curve, q: float) -> float:
     return math.exp((1 - q) * top) * width * (-math.expm1(-z) / z if z else 1.0)
 
 
-@step
+@subroutine
 def _slope(curve: Curve, q: float) -> float:
     """Differentiate in q, which multiplies the integral by the mean of -t under it."""
     top, width = curve
@@ -39,7 +39,7 @@ def _slope(curve: Curve, q: float) -> float:
     return _q_entropy(curve, q) * (width * depth - top)
 
 
-@step
+@subroutine
 def _sdiff(own: Curve, surrogates: Curve, q: float, part: int) -> float:
     """Return the height or the slope of SDiff_q."""
     if part == _SLOPE:
@@ -47,7 +47,7 @@ def _sdiff(own: Curve, surrogates: Curve, q: float, part: int) -> float:
     return _q_entropy(own, q) - _q_entropy(surrogates, q)
 
 
-@step
+@subroutine
 def _find_fall(own: Curve, surrogates: Curve, low: float, high: float, part: int) -> float:
     """Bisect for the q at which `_sdiff` falls through zero; NaN if that is not in the range."""
     if not _sdiff(own, surrogates, low, part) > 0 > _sdiff(own, surrogates, high, part):
