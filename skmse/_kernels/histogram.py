@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from skmse._arrays import Floats, Ints, Ranks
-from skmse._kernels.jit import at, kernel, signed, step
+from skmse._kernels.jit import at, kernel, signed, subroutine
 from skmse._kernels.pairs import BLOCK, Templates, distances, rounded_up
 from skmse._kernels.sort import sort
 
@@ -108,7 +108,7 @@ def _count(
             entropies[owners[i]] = _take_entropy(counts)
 
 
-@step
+@subroutine
 def _take_entropy(counts: Ints) -> float:
     """Return the entropy of a histogram, and empty it."""
     total, entropy = 0, 0.0

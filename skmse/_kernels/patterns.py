@@ -11,7 +11,7 @@ import numpy as np
 
 from skmse._arrays import Floats, Ints
 from skmse._interrupts import slices
-from skmse._kernels.jit import at, kernel, signed, step
+from skmse._kernels.jit import at, kernel, signed, subroutine
 
 ENTROPY, SINGLES, WEIGHT = range(3)
 
@@ -51,7 +51,7 @@ def count_patterns(
     return result
 
 
-@step
+@subroutine
 def _weigh(
     symbols: Ints, weights: Floats, start: int, delay: int, span: int, shares: Floats
 ) -> float:
@@ -75,7 +75,7 @@ def _weigh(
     return total
 
 
-@step
+@subroutine
 def _find(pattern: int, keys: Ints, sums: Floats) -> int:
     """Return a pattern's place in the hashed table."""
     place = signed(np.uint64(pattern) * np.uint64(_GOLDEN) >> np.uint64(24)) & (len(keys) - 1)

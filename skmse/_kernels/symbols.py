@@ -57,7 +57,7 @@ def rank_orders(
 
 
 @kernel
-def spreads(x: Floats, bounds: Ints, delays: Ints, m: int, weights: Floats) -> None:
+def template_variances(x: Floats, bounds: Ints, delays: Ints, m: int, weights: Floats) -> None:
     """Take each window's variance, times m squared: the sum of its pairs' squared differences."""
     for series in range(len(delays)):
         start, delay = bounds[series], delays[series]

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from skmse._arrays import Ints
 from skmse._checks import check_choice, check_flag, check_integer
 from skmse._kernels.symbols import fluctuate
-from skmse._measures.coarse_graining import Versions
+from skmse._measures.coarse import CoarseSeries
 from skmse._measures.estimates import Estimates
 from skmse._measures.patterns import (
     EDGE_SLACK,
@@ -22,7 +22,7 @@ from skmse._measures.templates import TemplateMeasure
 
 
 class DispersionEntropy(TemplateMeasure):
-    """Shannon entropy of the patterns of m classes."""
+    """DispEn = -sum(p ln p), over the frequencies p of the patterns of m classes."""
 
     command = "mde"
     labels = {"mde": "Dispersion entropy", "mfde": "Fluctuation dispersion entropy"}
@@ -45,30 +45,32 @@ class DispersionEntropy(TemplateMeasure):
         self.fluctuation = check_flag("fluctuation", fluctuation)
         if self.fluctuation:
             self.source += "; Azami and Escudero 2018"
-            check_integer(
-                "m, with fluctuation=True,", m, 2, int(62 / math.log2(2 * self.c - 1)) + 1
-            )
+            longest = int(62 / math.log2(2 * self.c - 1)) + 1  # patterns are numbered in 64 bits
+            check_integer("m, with fluctuation=True,", m, 2, longest)
 
     @property
     def names(self) -> Sequence[str]:
         return ["mfde" if self.fluctuation else "mde"]
 
-    def of_versions(self, *channels: Versions) -> Estimates:
-        (versions,) = channels
-        delays = self.delay * versions.spacing
-        symbols = normal_classes(versions, self.c, self.mapping == "varying")
-        n_symbols, length = self.c, self.m
-        if self.fluctuation:
-            n_symbols, length, own = 2 * self.c - 1, self.m - 1, symbols.copy()
-            fluctuate(own, versions.bounds, delays, self.c, symbols)
-        entropies = pattern_entropy(versions, symbols, n_symbols, length, delays)
+    def of_coarse(self, *channels: CoarseSeries) -> Estimates:
+        (coarse,) = channels
+        delays = self._delays(coarse)
+        symbols = normal_classes(coarse, self.c, self.mapping == "varying")
+        n_symbols = self.c
+        length = self.m
+        if self.fluctuation:  # a pattern is the m - 1 changes of class
+            fluctuate(symbols.copy(), coarse.bounds, delays, self.c, symbols)
+            n_symbols = 2 * self.c - 1
+            length = self.m - 1
+        entropies = pattern_entropy(coarse, symbols, n_symbols, length, delays)
         largest = math.log(n_symbols**length) if self.normalize else 1
-        return of_enough_patterns(versions, entropies / largest, self.m, delays)
+        return of_enough_patterns(coarse, entropies / largest, self.m, delays)
 
 
-def normal_classes(versions: Versions, c: int, varying: bool) -> Ints:
+def normal_classes(coarse: CoarseSeries, c: int, varying: bool) -> Ints:
     """Map samples to c classes by the normal CDF."""
-    mean, sd = versions.moments(varying)
+    mean, sd = coarse.moments(varying)
     # floor(c * Phi(z) + slack) reaches class k where z reaches the kth of these.
     edges = ndtri((np.arange(1, c) - EDGE_SLACK) / c)
-    return classes(versions, mean, sd + (sd == 0), edges)  # any SD keeps a flat series in one class
+    widths = np.where(sd > 0, sd, 1)  # any SD keeps a flat series in one class
+    return classes(coarse, mean, widths, edges)

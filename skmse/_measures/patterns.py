@@ -7,7 +7,7 @@ from skmse._checks import check_integer
 from skmse._kernels.patterns import ENTROPY, count_patterns
 from skmse._kernels.symbols import classify
 from skmse._limits import MAX_PATTERNS, MAX_SYMBOLS
-from skmse._measures.coarse_graining import Versions
+from skmse._measures.coarse import CoarseSeries
 from skmse._measures.estimates import Cause, Estimates
 
 # Sampled RR intervals fall exactly on the edges between symbols, where rounding would
@@ -29,24 +29,32 @@ def check_symbols(name: str, value: int, m: int, pattern_length: int) -> int:
     return n_symbols
 
 
-def classes(versions: Versions, centres: Floats, widths: Floats, edges: Floats) -> Ints:
+def classes(coarse: CoarseSeries, centres: Floats, widths: Floats, edges: Floats) -> Ints:
     """Give each sample the number of the edges, ``centre + edge * width``, that it reaches."""
-    symbols = np.empty(len(versions.values), np.int64)
-    classify(versions.values, versions.bounds, centres, widths, edges, symbols)
+    symbols = np.empty(len(coarse.values), np.int64)
+    centres = centres - coarse.tie_widths
+    classify(coarse.values, coarse.bounds, centres, widths, edges, symbols)
     return symbols
 
 
 def pattern_entropy(
-    versions: Versions, symbols: Ints, n_symbols: int, length: int, delays: Ints
+    coarse: CoarseSeries, symbols: Ints, n_symbols: int, length: int, delays: Ints
 ) -> Floats:
-    """Return -sum(p ln p) over the runs of `length` symbols, for each pool of versions."""
+    """Return -sum(p ln p) over the runs of `length` symbols, for each pool."""
+    return count_runs(coarse, symbols, n_symbols, length, length, delays)[:, ENTROPY]
+
+
+def count_runs(
+    coarse: CoarseSeries, symbols: Ints, n_symbols: int, length: int, span: int, delays: Ints
+) -> Floats:
+    """Do `count_patterns` for the first `length` symbols of each whole run of `span`."""
     choices = np.arange(length)[None]
     return count_patterns(
-        symbols[None], versions.bounds, versions.pools, delays, length, choices, n_symbols
-    )[:, ENTROPY]
+        symbols[None], coarse.bounds, coarse.pools, delays, span, choices, n_symbols
+    )
 
 
-def of_enough_patterns(versions: Versions, entropies: Floats, m: int, delays: Ints) -> Estimates:
-    """Keep the entropies of the pools whose versions all have enough windows of m samples."""
-    too_few = versions.pooled(versions.whole(m, delays) < MIN_PATTERNS, np.logical_or)
+def of_enough_patterns(coarse: CoarseSeries, entropies: Floats, m: int, delays: Ints) -> Estimates:
+    """Keep the entropies of the pools whose series all have enough windows of m samples."""
+    too_few = coarse.any_in_pool(coarse.n_whole(m, delays) < MIN_PATTERNS)
     return Estimates.of(entropies).unless(too_few, Cause.TOO_SHORT)

@@ -6,9 +6,9 @@ import numpy as np
 
 from skmse._checks import check_choice, check_flag, check_integer
 from skmse._kernels.patterns import ENTROPY, WEIGHT, count_patterns
-from skmse._kernels.symbols import rank_orders, spreads
+from skmse._kernels.symbols import rank_orders, template_variances
 from skmse._limits import MAX_ORDER
-from skmse._measures.coarse_graining import Versions
+from skmse._measures.coarse import CoarseSeries
 from skmse._measures.estimates import Cause, Estimates
 from skmse._measures.patterns import of_enough_patterns
 from skmse._measures.templates import TemplateMeasure
@@ -17,12 +17,12 @@ _ONE_SYMBOL = np.zeros((1, 1), np.int64)
 
 
 class PermutationEntropy(TemplateMeasure):
-    """Shannon entropy of the rank orders of m samples."""
+    """PermEn = -sum(p ln p), over the frequencies p of the rank orders of m samples."""
 
     command = "mpe"
     labels = {"mpe": "Permutation entropy"}
     source = "Bandt and Pompe 2002"
-    spread = None
+    distorted_by = ()
 
     def __init__(
         self, m: int, delay: int, weighted: bool, ties: str, normalize: bool, coarse_graining: str
@@ -31,22 +31,24 @@ class PermutationEntropy(TemplateMeasure):
         self.weighted = check_flag("weighted", weighted)
         self.shares_ties = check_choice("ties", ties, ("first", "equal")) == "equal"
         self.normalize = check_flag("normalize", normalize)
-        self.source += "; Fadlallah et al. 2013" * self.weighted
-
-    def of_versions(self, *channels: Versions) -> Estimates:
-        (versions,) = channels
-        delays = self.delay * versions.spacing
-        windows = versions.values, versions.bounds, delays
-        orders, weights = np.empty((1, len(versions.values)), np.int64), None
-        ties = versions.original.rounding[versions.rows]
-        rank_orders(*windows, ties, self.m, self.shares_ties, orders[0])
         if self.weighted:
-            spreads(*windows, self.m, weights := np.zeros(len(versions.values)))
+            self.source += "; Fadlallah et al. 2013"
+
+    def of_coarse(self, *channels: CoarseSeries) -> Estimates:
+        (coarse,) = channels
+        delays = self._delays(coarse)
+        orders = np.empty((1, len(coarse.values)), np.int64)
+        ties = np.maximum(coarse.original.rounding[coarse.rows], coarse.tie_widths)
+        rank_orders(coarse.values, coarse.bounds, delays, ties, self.m, self.shares_ties, orders[0])
+        weights = None
+        if self.weighted:
+            weights = np.zeros(len(coarse.values))
+            template_variances(coarse.values, coarse.bounds, delays, self.m, weights)
         counted = count_patterns(
-            orders, versions.bounds, versions.pools, delays, 1, _ONE_SYMBOL, self.m**self.m, weights
+            orders, coarse.bounds, coarse.pools, delays, 1, _ONE_SYMBOL, self.m**self.m, weights
         )
         largest = math.log(self._n_orders()) if self.normalize else 1
-        estimates = of_enough_patterns(versions, counted[:, ENTROPY] / largest, self.m, delays)
+        estimates = of_enough_patterns(coarse, counted[:, ENTROPY] / largest, self.m, delays)
         return estimates.unless(counted[:, WEIGHT] == 0, Cause.FLAT)
 
     def _n_orders(self) -> int:
