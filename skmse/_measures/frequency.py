@@ -5,19 +5,25 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from skmse._arrays import Flags, Floats
+from skmse._arrays import Flags, Floats, Ints, bounds_of, end_to_end
 from skmse._checks import check_choice, check_named_ranges, is_number
+from skmse._intervals.verdict import PER_SECOND
 from skmse._limits import MAX_FREQUENCY, MAX_SAMPLES
-from skmse._measures.base import WholeSeriesMeasure
-from skmse._measures.estimates import Cause, RecordingError
-from skmse._measures.signal import Signals, guess_per_second
+from skmse._measures.base import Measure
+from skmse._measures.estimates import Cause, Estimates, RecordingError
+from skmse._measures.signal import Signals, bridged
+from skmse._measures.spectrum import Band, EvenSeries, sample_evenly, welch_powers
 
-_BANDS = {"vlf": (0, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
-_WINDOW = 300  # in seconds
+HUMAN_BANDS = {"vlf": (0, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
+WINDOW = 300  # in seconds
+
+_LOWEST_IN_WINDOW = 0.003  # in Hz; where the Task Force begins VLF, for five minutes
+_NARROWEST_FROM_ZERO = 0.01
+_CYCLES_IN_LONG_WINDOW = 4
 _FEWEST_BEATS = 4
 
 
-class BandPowers(WholeSeriesMeasure):
+class BandPowers(Measure):
     """Welch's spectrum of the evenly resampled intervals, integrated over each band, in ms²."""
 
     command = "frequency"
@@ -28,77 +34,123 @@ class BandPowers(WholeSeriesMeasure):
         "lf_hf": "LF/HF",
     }
     source = "Task Force 1996"
+    distorted_by = ("SD", "changes")
+    around_holes = "For spectral analysis, missing beats were interpolated linearly."
 
     def __init__(self, bands: Mapping[str, tuple[float, float]] | None, unit: str) -> None:
         self.bands = check_named_ranges(
-            _BANDS if bands is None else bands,
+            HUMAN_BANDS if bands is None else bands,
             f"two frequencies from 0 to {MAX_FREQUENCY} Hz",
-            lambda f: is_number(f) and 0 <= f <= MAX_FREQUENCY,
+            lambda frequency: is_number(frequency) and 0 <= frequency <= MAX_FREQUENCY,
         )
-        self.per_second = {"auto": None, "s": 1.0, "ms": 1e3}[
-            check_choice("unit", unit, ("auto", "s", "ms"))
-        ]
-        self.rate = max(4, math.ceil(4 * max(high for _, high in self.bands.values())))
+        self.per_second = PER_SECOND.get(check_choice("unit", unit, ("auto", "s", "ms")))
+        self.highest = max(high for _, high in self.bands.values())
+        self.rate = max(4, math.ceil(4 * self.highest))
         self.has_ratio = {"lf", "hf"} <= self.bands.keys() and "lf_hf" not in self.bands
 
     @property
     def names(self) -> Sequence[str]:
-        return [*self.bands, *["lf_hf"] * self.has_ratio]
+        return [*self.bands, "lf_hf"] if self.has_ratio else list(self.bands)
 
-    def of_series(self, signals: Signals, row: int) -> tuple[Sequence[float], Cause]:
-        x, undefined = signals.series(row), [math.nan] * len(self.names)
-        known = ~np.isnan(x)
-        if signals.known[row] < _FEWEST_BEATS:
-            return undefined, Cause.TOO_SHORT
-        per_second = guess_per_second(x[known])
+    @property
+    def needs_intervals(self) -> bool:
+        return True
+
+    def profile(self, channels: Sequence[Signals], scales: Ints) -> Estimates:
+        (signals,) = channels
+        ms_per_unit = np.array([self._ms_per_unit(signals, row) for row in range(signals.n_series)])
+        too_short = signals.known < _FEWEST_BEATS
+        estimates = Estimates.of(np.zeros((signals.n_series, len(self.names))))
+        estimates.unless(np.isnan(ms_per_unit), Cause.NO_INTERVALS)
+        estimates.unless(too_short, Cause.TOO_SHORT)
+        rows = np.flatnonzero(estimates.causes == 0)
+        if len(rows):
+            found = self._of_intervals(signals, rows, ms_per_unit[rows])
+            estimates.values[rows] = found.values
+            estimates.causes[rows] = found.causes
+        return estimates
+
+    def _ms_per_unit(self, signals: Signals, row: int) -> float:
+        """Return NaN unless a series is positive, and in seconds or ms as `unit` says."""
+        per_second = signals.per_second(row)
         is_positive = signals.lowest[row] > 1e-9 * signals.highest[row] > 0
-        if (
-            not per_second
-            or self.per_second not in (None, per_second)
-            or not is_positive
-            or signals.exponent[row]
-        ):
-            return undefined, Cause.NO_INTERVALS
-        x, known = x[known.argmax() :] * (1e3 / per_second), known[known.argmax() :]
-        x[~known] = np.interp(np.flatnonzero(~known), np.flatnonzero(known), x[known])
-        duration = x[1:].sum() / 1e3
-        if duration * self.rate > MAX_SAMPLES:
+        if not is_positive or self.per_second not in (None, per_second):
+            return math.nan
+        return 1e3 / per_second
+
+    def _of_intervals(self, signals: Signals, rows: Ints, ms_per_unit: Floats) -> Estimates:
+        series = [_from_first_known(signals, row) for row in rows.tolist()]
+        lengths = np.array(list(map(len, series)))
+        bounds = bounds_of(lengths)
+        ms = end_to_end(series) * ms_per_unit.repeat(lengths)
+        known = ~np.isnan(ms)
+        ms = bridged(ms, bounds)
+        durations = (np.add.reduceat(ms, bounds[:-1]) - ms[bounds[:-1]]) / 1e3
+        self._check_durations(rows, durations)
+        powers = self._powers(ms, known, bounds, durations)
+
+        lows, highs = np.transpose(list(self.bands.values()))
+        # A band needs one cycle of its lowest frequency, or of its highest if it starts at 0.
+        lacks_a_cycle = durations[:, None] * np.where(lows > 0, lows, highs) < 1
+        too_short = lacks_a_cycle | np.isnan(powers)
+        beats_per_second = (lengths - 1) / durations
+        too_fast = lows >= beats_per_second[:, None] / 2
+        powers[too_short | too_fast] = np.nan
+        values = np.c_[powers, self._ratio(powers)] if self.has_ratio else powers
+        causes = np.select(
+            [too_fast.any(axis=1), too_short.any(axis=1), np.isnan(values).any(axis=1)],
+            [Cause.ABOVE_THE_BEATS, Cause.TOO_SHORT, Cause.FLAT],
+        )
+        return Estimates(values, causes.astype(np.uint8))
+
+    def _powers(self, ms: Floats, known: Flags, bounds: Ints, durations: Floats) -> Floats:
+        even = sample_evenly(ms, known, bounds, durations, self.rate)
+        bands = list(self.bands.values())
+        is_slow = np.array(list(map(needs_long_windows, bands)))
+        powers = np.empty((len(durations), len(bands)))
+        if not is_slow.all():
+            usual = [band for band in bands if not needs_long_windows(band)]
+            powers[:, ~is_slow] = welch_powers(even, usual, WINDOW * self.rate, is_hann=True)
+        for column in np.flatnonzero(is_slow):
+            powers[:, column] = [
+                _slow_power(even, row, bands[column]) for row in range(len(durations))
+            ]
+        return powers
+
+    def _ratio(self, powers: Floats) -> Floats:
+        by_name = dict(zip(self.bands, powers.T, strict=True))
+        ratio: Floats = by_name["lf"] / np.where(by_name["hf"] > 0, by_name["hf"], np.nan)
+        return ratio
+
+    def _check_durations(self, rows: Ints, durations: Floats) -> None:
+        longest = durations.argmax()
+        if durations[longest] * self.rate > MAX_SAMPLES:
             raise RecordingError(
-                row,
-                f"lasts {duration:,.0f} s, past the limit of {MAX_SAMPLES:,} "
+                int(rows[longest]),
+                f"lasts {durations[longest]:,.0f} s, past the limit of {MAX_SAMPLES:,} "
                 f"samples at {self.rate} Hz.",
             )
-        density = self._spectrum(x, known)
-        # A band needs one cycle of its lowest frequency, or of its highest if it starts at 0.
-        powers = {
-            name: _integral(density, low, high) if duration * (low or high) >= 1 else math.nan
-            for name, (low, high) in self.bands.items()
-        }
-        is_short = any(map(math.isnan, powers.values()))
-        ratio = [powers["lf"] / (powers["hf"] or math.nan)] if self.has_ratio else []
-        return [*powers.values(), *ratio], Cause.TOO_SHORT if is_short else Cause.FLAT
-
-    def _spectrum(self, ms: Floats, known: Flags) -> Floats:
-        """Average the windows in which at least half of the time is known."""
-        from scipy.interpolate import CubicSpline  # these are slow to import, and seldom needed
-        from scipy.signal import spectrogram
-
-        beats = (ms.cumsum() - ms[0]) / 1e3
-        times = np.arange(int(beats[-1] * self.rate + 1e-6) + 1) / self.rate
-        size = min(len(times), _WINDOW * self.rate)
-        resampled = CubicSpline(beats, ms - ms[0])(times)
-        if size < 2:
-            return np.full(2, np.nan)
-        windows = spectrogram(resampled, self.rate, "hann", size, size // 2, _WINDOW * self.rate)[2]
-        counts = np.append(0, known[beats.searchsorted(times).clip(max=len(ms) - 1)].cumsum())
-        starts = np.arange(windows.shape[1]) * (size - size // 2)
-        usable = 2 * (counts[starts + size] - counts[starts]) >= size
-        density: Floats = windows[:, usable].mean(axis=1) if usable.any() else np.full(2, np.nan)
-        return density
 
 
-def _integral(density: Floats, low: float, high: float) -> float:
-    """Integrate by trapezoids; an edge between two frequencies cuts its trapezoid."""
-    frequencies = np.arange(len(density)) / _WINDOW
-    points = np.r_[low, frequencies[(frequencies > low) & (frequencies < high)], high]
-    return float(np.trapezoid(np.interp(points, frequencies, density), points))
+def needs_long_windows(band: Band) -> bool:
+    """Tell whether a band, such as ULF, lies below what five minutes can show."""
+    low, high = band
+    return low < _LOWEST_IN_WINDOW if low > 0 else high < _NARROWEST_FROM_ZERO
+
+
+def _slow_power(even: EvenSeries, row: int, band: Band) -> float:
+    """Take windows of a few cycles or, if there is no room for those, the whole series."""
+    samples = slice(even.bounds[row], even.bounds[row + 1])
+    length = int(samples.stop - samples.start)
+    alone = EvenSeries(even.values[samples], even.known[samples], np.array([0, length]), even.rate)
+    low = band[0]
+    size = math.ceil(_CYCLES_IN_LONG_WINDOW * even.rate / low) if low > 0 else length
+    if size < length:
+        return float(welch_powers(alone, [band], size, is_hann=True).item())
+    # A taper would hide both ends of the only window there is.
+    return float(welch_powers(alone, [band], max(length, 2), is_hann=False).item())
+
+
+def _from_first_known(signals: Signals, row: int) -> Floats:
+    x = signals.series(row)
+    return x[np.isnan(x).argmin() :] if signals.has_holes else x

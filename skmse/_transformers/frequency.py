@@ -1,16 +1,34 @@
 """FrequencyDomainFeatures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Literal
 
+import numpy as np
+
+from skmse._advice import Advice
+from skmse._arrays import Floats
+from skmse._engine.evaluate import Batch
+from skmse._input.collection import Collection
+from skmse._input.intervals import clock_of, describe_doubts, judge_for_measure
+from skmse._input.series import Recording
+from skmse._intervals.clock import find_dropouts, places_of_lost_beats
+from skmse._intervals.verdict import Verdict
+from skmse._measures.base import Measure
 from skmse._measures.frequency import BandPowers
 from skmse._transformers.base import FeatureTransformer
+from skmse._types import NanPolicy, OnUndefined
+
+_RODENT_INTERVAL = 0.25  # in seconds
+_RODENT_FREQUENCY = 1  # in Hz; who asks for bands above it knows what the series is
 
 
 class FrequencyDomainFeatures(FeatureTransformer):
     """Band powers of RR intervals in ms²: the columns ``vlf``, ``lf``, ``hf`` and ``lf_hf``.
 
     The intervals are resampled by a cubic spline at 4 Hz, or at four times the highest frequency
-    if that is more, and the spectrum is Welch's, in Hann windows of 300 s.
+    if that is more, and the spectrum is Welch's, in Hann windows of 300 s; a band below
+    0.003 Hz, such as ULF, gets longer ones. If a series has times as its index, beats that were
+    left out of it count as holes.
 
     Parameters
     ----------
@@ -18,7 +36,8 @@ class FrequencyDomainFeatures(FeatureTransformer):
         Ranges in Hz. By default those for humans, ``{"vlf": (0, 0.04), "lf": (0.04, 0.15),
         "hf": (0.15, 0.4)}``; other species need their own. ``lf_hf`` comes with "lf" and "hf".
     unit : {"auto", "s", "ms"}, default="auto"
-        The unit of the intervals. "auto" tells it from each recording's median.
+        The unit of the intervals. "auto" tells it from each recording's median. Stating "ms"
+        also says that values below 250 are a rodent's intervals, and no heart rate.
     {policies}
 
     References
@@ -40,13 +59,55 @@ class FrequencyDomainFeatures(FeatureTransformer):
 
     def __init__(
         self,
-        bands: Mapping[str, tuple[float, float]] | None = None,
+        bands: Mapping[str, Sequence[float]] | None = None,
         *,
-        unit: str = "auto",
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        unit: Literal["auto", "s", "ms"] = "auto",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
     ) -> None:
         self.bands = bands
         self.unit = unit
         self.nan_policy = nan_policy
         self.on_undefined = on_undefined
+
+    def _batch(
+        self, measure: Measure, collection: Collection, recordings: list[Recording | None]
+    ) -> Batch:
+        assert isinstance(measure, BandPowers)
+        is_stated = self.unit != "auto" or measure.highest > _RODENT_FREQUENCY
+        verdicts = judge_for_measure(collection, is_stated)
+        doubts = describe_doubts(collection, verdicts.items())
+        if self.bands is None:
+            doubts += _describe_rodents(collection, verdicts)
+
+        for row, verdict in verdicts.items():
+            recording = recordings[row]
+            times = clock_of(collection, row)
+            is_closed_up = self.nan_policy == "omit"
+            if recording and times is not None and verdict.per_second and not is_closed_up:
+                recordings[row] = (_with_lost_beats(recording[0], times, verdict.per_second),)
+        batch = super()._batch(measure, collection, recordings)
+        return batch._replace(doubts=[*batch.doubts, *doubts])
+
+
+def _describe_rodents(collection: Collection, verdicts: dict[int, Verdict]) -> list[Advice]:
+    rows = [row for row, verdict in verdicts.items() if verdict.seconds < _RODENT_INTERVAL]
+    if not rows:
+        return []
+    cause = (
+        f"{collection.name(rows[0])} has {60 / verdicts[rows[0]].seconds:.0f} beats a minute, as a "
+        "rodent does, but the default bands are those of humans."
+    )
+    remedy = "Give its species' own, such as LF 0.2-0.75 and HF 0.75-3 Hz for rats, in {bands}."
+    return [Advice(cause, remedy, need="bands", measure=BandPowers.command)]
+
+
+def _with_lost_beats(intervals: Floats, times: Floats, per_second: float) -> Floats:
+    """Put holes where the times show that beats were left out."""
+    if len(intervals) < 2:
+        return intervals
+    seconds = intervals / per_second
+    following, durations = find_dropouts(seconds, times[: len(intervals)])
+    if not len(following):
+        return intervals
+    return np.insert(intervals, places_of_lost_beats(seconds, following, durations), np.nan)
