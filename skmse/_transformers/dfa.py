@@ -1,9 +1,8 @@
 """DFAFeatures."""
 
-from collections.abc import Mapping
-
 from skmse._measures.dfa import DFA
 from skmse._transformers.base import FeatureTransformer
+from skmse._types import Bands, NanPolicy, OnUndefined
 
 
 class DFAFeatures(FeatureTransformer):
@@ -35,10 +34,10 @@ class DFAFeatures(FeatureTransformer):
 
     def __init__(
         self,
-        bands: Mapping[str, tuple[int, int]] | None = None,
+        bands: Bands = None,
         *,
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
     ) -> None:
         self.bands = bands
         self.nan_policy = nan_policy
