@@ -1,63 +1,186 @@
-"""The mean and spread of a series (Task Force, 1996)."""
+"""The standard measures in the time domain (Task Force, 1996), and a few more of their kind."""
 
 import math
 import sys
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from skmse._arrays import Floats
-from skmse._checks import check_choices
-from skmse._measures.base import WholeSeriesMeasure
-from skmse._measures.estimates import Cause, RecordingError
+from skmse._arrays import Floats, Ints
+from skmse._checks import check_choice, check_choices
+from skmse._intervals.verdict import PER_SECOND
+from skmse._measures.base import Measure
+from skmse._measures.estimates import Cause, Estimates, RecordingError
 from skmse._measures.signal import Signals
 
+_NN50 = 0.05 * (1 + 1e-6)  # in seconds; a change of just 50 ms does not count, in any unit
 
-def _known(x: Floats) -> Floats:
-    return x[~np.isnan(x)]
+
+class Beats(NamedTuple):
+    """The known values of a series, and its adjacent pairs of them."""
+
+    x: Floats
+    earlier: Floats
+    later: Floats
+    per_second: float
 
 
 def _mean(x: Floats) -> float:
-    return float(np.mean(x)) if len(x := _known(x)) else math.nan
+    return float(np.add.reduce(x)) / len(x) if len(x) else math.nan
 
 
 def _variance(x: Floats) -> float:
-    return float(np.var(x - x[0], ddof=1)) if len(x := _known(x)) > 1 else math.nan
+    if len(x) < 2:
+        return math.nan
+    shifted = x - x[0]  # so that a constant series gives exactly 0
+    deviations = shifted - _mean(shifted)
+    return float(np.add.reduce(deviations * deviations)) / (len(x) - 1)
 
 
-# Each formula, and the power of the series' unit that it carries.
-_FORMULAS: dict[str, tuple[Callable[[Floats], float], int]] = {
-    "mean": (_mean, 1),
-    "variance": (_variance, 2),
-    "sd": (lambda x: math.sqrt(_variance(x)), 1),
-    "rmssd": (lambda x: math.sqrt(_mean(np.diff(x) ** 2)), 1),
+def _rmssd(beats: Beats) -> float:
+    return math.sqrt(_mean((beats.later - beats.earlier) ** 2))
+
+
+def _pnn50(beats: Beats) -> float:
+    """Divide by the number of intervals, which is one more than that of their changes."""
+    changes = np.abs(beats.later - beats.earlier)
+    n_large = np.count_nonzero(changes > _NN50 * beats.per_second)
+    return 100 * int(n_large) / (len(changes) + 1) if len(changes) else math.nan
+
+
+def _iqr(beats: Beats) -> float:
+    if len(beats.x) < 2:
+        return math.nan
+    places = np.array([0.25, 0.75]) * (len(beats.x) - 1)
+    lower, upper = np.interp(places, np.arange(len(beats.x)), np.sort(beats.x))
+    return float(upper - lower)
+
+
+def _standardised(x: Floats, among: Floats) -> Floats:
+    """Return `x` in SDs, with ddof=0, from the mean of `among`; NaN if that is flat."""
+    mean = among[0] + _mean(among - among[0])
+    sd = math.sqrt(_mean((among - mean) ** 2))
+    z: Floats = (x - mean) / (sd or math.nan)
+    return z
+
+
+def _skewness(beats: Beats) -> float:
+    if len(beats.x) < 3:
+        return math.nan
+    z = _standardised(beats.x, beats.x)
+    return _mean(z * z * z)
+
+
+def _autocorrelation(beats: Beats) -> float:
+    """Return Pearson's correlation of each value with the next."""
+    if len(beats.later) < 2:
+        return math.nan
+    return _mean(
+        _standardised(beats.earlier, beats.earlier) * _standardised(beats.later, beats.later)
+    )
+
+
+class _Formula(NamedTuple):
+    of: Callable[[Beats], float]
+    power: int
+    """Of the series' unit."""
+    needs_unit: bool = False
+
+
+_FORMULAS = {
+    "mean": _Formula(lambda beats: _mean(beats.x), 1),
+    "variance": _Formula(lambda beats: _variance(beats.x), 2),
+    "sd": _Formula(lambda beats: math.sqrt(_variance(beats.x)), 1),
+    "rmssd": _Formula(_rmssd, 1),
+    "heart_rate": _Formula(lambda beats: 60 * beats.per_second / _mean(beats.x), 0, True),
+    "pnn50": _Formula(_pnn50, 0, True),
+    "sd1": _Formula(lambda beats: math.sqrt(_variance(beats.later - beats.earlier) / 2), 1),
+    "sd2": _Formula(lambda beats: math.sqrt(_variance(beats.later + beats.earlier) / 2), 1),
+    "iqr": _Formula(_iqr, 1),
+    "skewness": _Formula(_skewness, 0),
+    "autocorrelation": _Formula(_autocorrelation, 0),
 }
+HRV = [name for name in _FORMULAS if name != "variance"]
 
 
-class TimeDomain(WholeSeriesMeasure):
-    """Mean, variance, SD and RMSSD, in the unit of the series."""
+def power_of_unit(name: str) -> int:
+    """Tell whether a measure is in the series' unit (1), in its square (2), or in none (0)."""
+    return _FORMULAS[name].power if name in _FORMULAS else 0
+
+
+class TimeDomain(Measure):
+    """Each of some formulas, in the unit of the series or in a stated one."""
 
     command = "time"
-    labels = {"mean": "Mean", "variance": "Variance", "sd": "SD", "rmssd": "RMSSD"}
+    labels = {
+        "mean": "Mean",
+        "variance": "Variance",
+        "sd": "SD",
+        "rmssd": "RMSSD",
+        "heart_rate": "Heart rate (bpm)",
+        "pnn50": "pNN50 (%)",
+        "sd1": "Poincaré SD1",
+        "sd2": "Poincaré SD2",
+        "iqr": "Interquartile range",
+        "skewness": "Skewness",
+        "autocorrelation": "Lag-1 autocorrelation",
+    }
     source = "Task Force 1996"
-    spread = None
+    holds_gil = True
+    distorted_by = ()
 
-    def __init__(self, measures: str | Sequence[str]) -> None:
+    def __init__(self, measures: str | Sequence[str], unit: str | None = None) -> None:
         self.measures = check_choices("measures", measures, tuple(_FORMULAS))
+        self.unit = check_choice("unit", unit, (None, "s", "ms"))
 
     @property
     def names(self) -> Sequence[str]:
         return self.measures
 
-    def of_series(self, signals: Signals, row: int) -> tuple[Sequence[float], Cause]:
+    @property
+    def needs_intervals(self) -> bool:
+        return self.unit is not None or any(_FORMULAS[name].needs_unit for name in self.measures)
+
+    def profile(self, channels: Sequence[Signals], scales: Ints) -> Estimates:
+        (signals,) = channels
+        per_second = np.full(signals.n_series, np.nan)
+        if self.needs_intervals:
+            per_second = np.array([signals.per_second(row) for row in range(signals.n_series)])
+        values = np.array(
+            [self._of_series(signals, *each) for each in enumerate(per_second.tolist())]
+        )
+        is_flat = (signals.sd == 0) & (signals.known > 2)
+        causes = np.where(is_flat, Cause.FLAT, Cause.TOO_SHORT)
+        if self.needs_intervals:
+            causes[np.isnan(per_second) & (signals.known > 0)] = Cause.NO_INTERVALS
+        return Estimates.explained(values, causes)
+
+    def _of_series(self, signals: Signals, row: int, per_second: float) -> list[float]:
+        beats = _beats(signals, row, per_second)
+        factor = 1.0 if self.unit is None else PER_SECOND[self.unit] / per_second
+        exponent = int(signals.exponent[row])
         values = []
         for name in self.measures:
-            formula, power = _FORMULAS[name]
-            value, exponent = formula(signals.series(row)), power * int(signals.exponent[row])
-            size = math.frexp(value)[1] + exponent
-            if abs(value) > 0 and not sys.float_info.min_exp <= size <= sys.float_info.max_exp:
-                raise RecordingError(
-                    row, f"has a {name} near 2**{size}, beyond float64. Change its unit."
-                )
-            values.append(math.ldexp(value, exponent))
-        return values, Cause.TOO_SHORT
+            formula, power, needs_unit = _FORMULAS[name]
+            value = math.nan if needs_unit and math.isnan(per_second) else formula(beats)
+            if exponent:
+                value = _scaled_back(value, power * exponent, name, row)
+            values.append(value * factor**power)
+        return values
+
+
+def _beats(signals: Signals, row: int, per_second: float) -> Beats:
+    x = signals.series(row)
+    if signals.known[row] == len(x):
+        return Beats(x, x[:-1], x[1:], per_second)
+    known = ~np.isnan(x)
+    is_pair = known[:-1] & known[1:]
+    return Beats(x[known], x[:-1][is_pair], x[1:][is_pair], per_second)
+
+
+def _scaled_back(value: float, exponent: int, name: str, row: int) -> float:
+    size = math.frexp(value)[1] + exponent
+    if abs(value) > 0 and not sys.float_info.min_exp <= size <= sys.float_info.max_exp:
+        raise RecordingError(row, f"has a {name} near 2**{size}, beyond float64. Change its unit.")
+    return math.ldexp(value, exponent)

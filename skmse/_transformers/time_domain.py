@@ -1,21 +1,32 @@
 """TimeDomainFeatures."""
 
 from collections.abc import Sequence
+from typing import Literal
 
+from skmse._engine.evaluate import Batch
+from skmse._input.collection import Collection
+from skmse._input.intervals import describe_doubts, judge_for_measure
+from skmse._input.series import Recording
+from skmse._measures.base import Measure
 from skmse._measures.time_domain import TimeDomain
 from skmse._transformers.base import FeatureTransformer
+from skmse._types import NanPolicy, OnUndefined
 
 
 class TimeDomainFeatures(FeatureTransformer):
-    """Mean and spread of each recording: the baseline that entropy has to beat.
-
-    Unlike the entropies, these are in the unit of the series.
+    """The standard measures in the time domain: the baseline that entropy has to beat.
 
     Parameters
     ----------
-    measures : one or more of "mean", "variance", "sd", "rmssd", default=the first two
-        The columns, in this order. Variance and SD have ddof=1; RMSSD is the root mean
-        square of the successive differences.
+    measures : str or list of str, default=("mean", "variance")
+        The columns, in this order. "mean", "variance", "sd", "rmssd" (the root mean square of the
+        successive differences), "sd1" and "sd2" (across and along the diagonal of the Poincaré
+        plot) and "iqr" are in the unit of the series. "heart_rate" is in beats a minute, and
+        "pnn50" in percent; both need intervals. "skewness" and "autocorrelation", at lag 1, have no
+        unit.
+    unit : {"s", "ms"}, default=None
+        Give the results in this unit, whichever of the two each series came in, so that a saved
+        model cannot be misled.
     {policies}
 
     Examples
@@ -31,9 +42,23 @@ class TimeDomainFeatures(FeatureTransformer):
         self,
         measures: str | Sequence[str] = ("mean", "variance"),
         *,
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        unit: Literal["s", "ms"] | None = None,
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
     ) -> None:
         self.measures = measures
+        self.unit = unit
         self.nan_policy = nan_policy
         self.on_undefined = on_undefined
+
+    def _batch(
+        self, measure: Measure, collection: Collection, recordings: list[Recording | None]
+    ) -> Batch:
+        assert isinstance(measure, TimeDomain)
+        batch = super()._batch(measure, collection, recordings)
+        if not measure.needs_intervals:
+            return batch
+        verdicts = judge_for_measure(collection, is_stated=False)
+        return batch._replace(
+            doubts=[*batch.doubts, *describe_doubts(collection, verdicts.items())]
+        )
