@@ -2,15 +2,16 @@
 
 import math
 import zlib
+from typing import Literal
 
 import numpy as np
 
 from skmse._arrays import Floats
 from skmse._checks import Seed, check_seed, draw_seed, is_number
 from skmse._input.collection import Collection
-from skmse._input.missing import unpadded_length
+from skmse._input.missing import without_padding
 from skmse._input.series import Recording
-from skmse._measures.resolution import find_step
+from skmse._measures.resolution import Grid, find_grid
 from skmse.preprocessing._base import SeriesTransformer
 
 
@@ -25,7 +26,8 @@ class Dequantizer(SeriesTransformer):
     ----------
     resolution : "auto" or float, default="auto"
         The step, in the series' unit. "auto" finds it in each series, and passes one that lies on
-        no grid unchanged. A flat series always passes unchanged.
+        no grid unchanged; it also sees intervals made from whole beats a minute. A flat
+        series always passes unchanged.
     random_state : int, Generator, RandomState or None, default=0
         The noise depends on this and on the series alone, and not on its unit.
 
@@ -40,7 +42,9 @@ class Dequantizer(SeriesTransformer):
     (1000, True)
     """
 
-    def __init__(self, resolution: str | float = "auto", *, random_state: Seed = 0) -> None:
+    def __init__(
+        self, resolution: Literal["auto"] | float = "auto", *, random_state: Seed = 0
+    ) -> None:
         self.resolution = resolution
         self.random_state = random_state
 
@@ -52,28 +56,45 @@ class Dequantizer(SeriesTransformer):
 
     def _apply(self, collection: Collection) -> list[Recording]:
         seed = draw_seed(self.random_state)
-        return [
-            self._timed(
-                collection, row, [self._spread(x, seed, collection.name(row)) for x in each]
-            )
-            for row, each in enumerate(collection.recordings)
-        ]
+        recordings = []
+        for row, recording in enumerate(collection.recordings):
+            smooth = [self._dequantized(x, seed, collection.name(row)) for x in recording]
+            recordings.append(self._timed(collection, row, smooth))
+        return recordings
 
-    def _spread(self, padded: Floats, seed: int, name: str) -> Floats:
+    def _dequantized(self, padded: Floats, seed: int, name: str) -> Floats:
         result = padded.copy()
-        x = result[: unpadded_length(np.isnan(padded))]
-        extent = np.nanmax(x) - np.nanmin(x) if len(x) else 0
-        step = find_step(x) if isinstance(self.resolution, str) else float(self.resolution)
-        if not (extent > 0 and step > 0):
+        x = without_padding(result)
+        grid = find_grid(x) if isinstance(self.resolution, str) else self._given_grid(x, name)
+        if not grid.step > 0:
             return result
+        noise = _noise(x, grid.step, seed)
+        if grid.minute is None:
+            x += grid.step * noise
+        else:  # it was the heart rate that was rounded
+            is_beat = x > 0
+            x[is_beat] = grid.minute / (grid.minute / x[is_beat] + noise[is_beat])
+        return result
+
+    def _given_grid(self, x: Floats, name: str) -> Grid:
+        step = float(self.resolution)
+        extent = np.nanmax(x) - np.nanmin(x) if len(x) else 0
+        if extent == 0:
+            return Grid()
         if step > 2 * extent:
             raise ValueError(
                 f"{name} spans only {extent:g}, less than resolution={step:g}. Give the resolution "
                 "in the series' unit."
             )
-        # Series of one length must not share their noise, which would couple them.
-        fingerprint = zlib.crc32(np.packbits(np.diff(x) > 0.4 * step).tobytes())
-        # NumPy promises that these raw words never change.
-        words = np.random.PCG64([seed, len(x), fingerprint]).random_raw(len(x))
-        x += step * ((words >> np.uint64(11)).view(np.int64) * 2.0**-53 - 0.5)
-        return result
+        return Grid(step)
+
+
+def _noise(x: Floats, step: float, seed: int) -> Floats:
+    """Draw from -0.5 to 0.5 for each sample."""
+    # Series of one length must not share their noise, which would couple them.
+    rises = x[1:] - x[:-1] > 0.4 * step
+    fingerprint = zlib.crc32(np.packbits(rises).tobytes())
+    # NumPy promises that these raw words never change.
+    words = np.random.PCG64([seed, len(x), fingerprint]).random_raw(len(x))
+    noise: Floats = (words >> np.uint64(11)).view(np.int64) * 2.0**-53 - 0.5
+    return noise
