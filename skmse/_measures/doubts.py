@@ -1,6 +1,7 @@
 """What in a series would make its values mislead.
 
-Each check first passes over most series by their range and SD, so that it costs next to nothing.
+Each check first passes over most series by what is known of them already, such as their range and
+SD, and looks closely only at the suspects.
 """
 
 import math
@@ -17,12 +18,13 @@ from skmse._measures.base import Measure
 from skmse._measures.signal import Signals
 
 OUTLIER_RATIO = 1.5
+JUMP_RATIO = 4  # cleaned Holter records reach 2.9
 USUAL_R = (0.04, 1)
 HARMLESS_REACH = 4.5  # in SDs; tails within it hold too little of the variance to matter
 
-_OUTLIER_MIN_SAMPLES = 200
+_FEWEST_FOR_OUTLIERS = 200
 _TAIL = 0.005
-_SAMPLE = 1024
+_TAIL_OF_CHANGES = 0.05
 _FEWEST_PEAKS = 10
 
 
@@ -31,6 +33,7 @@ class Doubt(IntEnum):
 
     INFLATED_SD = auto()
     STRETCHED_RANGE = auto()
+    JUMPS = auto()
     RISING = auto()
     MARKS = auto()
     MAYBE_COARSE = auto()
@@ -46,45 +49,57 @@ class Finding(NamedTuple):
     """For MAYBE_COARSE, the step above which the series is too coarse."""
 
 
+class _Check(NamedTuple):
+    doubt: Doubt
+    suspects: Flags
+    confirms: Callable[[Floats], bool]
+    """Takes a suspect's known samples."""
+
+
 def find_doubts(
     measure: Measure, channels: Sequence[Signals], rows: Sequence[int]
-) -> Iterator[Finding]:
-    """Yield what is doubtful about a batch, whose recordings have the numbers `rows`."""
+) -> list[Finding]:
+    """List what is doubtful about a batch, whose recordings have the numbers `rows`."""
+    findings = []
     for channel, signals in enumerate(channels):
         for doubt, suspects, confirms in _checks(measure, signals):
             for k in suspects.nonzero()[0].tolist():
-                x = signals.series(k)
-                if confirms(x[~np.isnan(x)] if signals.has_holes else x, k):
-                    yield Finding(rows[k], channel, doubt)
-        if (limits := measure.coarsest_step(signals)) is not None:
-            for k in may_be_coarse(signals.values, signals.bounds, limits).nonzero()[0].tolist():
-                limit = math.ldexp(limits[k], int(signals.exponent[k]))
-                yield Finding(rows[k], channel, Doubt.MAYBE_COARSE, limit)
+                if confirms(signals.known_samples(k)):
+                    findings.append(Finding(rows[k], channel, doubt))
+        limits = measure.coarsest_step(signals)
+        if limits is None:
+            continue
+        for k in may_be_coarse(signals.values, signals.bounds, limits).nonzero()[0].tolist():
+            limit = math.ldexp(limits[k], int(signals.exponent[k]))
+            findings.append(Finding(rows[k], channel, Doubt.MAYBE_COARSE, limit))
+    return findings
 
 
-def _checks(
-    measure: Measure, signals: Signals
-) -> Iterator[tuple[Doubt, Flags, Callable[[Floats, int], bool]]]:
-    """Yield each doubt, its suspects, and the test of one's known samples and row."""
-    values, bounds, known, lowest, highest, mean, sd, *_ = signals
-    if not len(values):
+def _checks(measure: Measure, signals: Signals) -> Iterator[_Check]:
+    if not len(signals.values):
         return
-    starts_lowest = ~(values.take(bounds[:-1], mode="clip") > lowest)
-    ends_highest = values[bounds[1:] - 1] == highest
-    yield Doubt.RISING, starts_lowest & ends_highest, lambda x, k: only_rises(x)
-    yield Doubt.MARKS, (lowest == 0) & (highest == 1), lambda x, k: are_marks(x)
-    if measure.spread is not None:
-        reaches = np.maximum(highest - mean, mean - lowest) > HARMLESS_REACH * sd
-        suspects = reaches & (known >= _OUTLIER_MIN_SAMPLES)
-        yield Doubt.INFLATED_SD, suspects, lambda x, k: inflates_sd(x, mean[k], sd[k])
-        if measure.spread == "range":
-            yield Doubt.STRETCHED_RANGE, suspects, lambda x, k: stretches_range(x)
+    firsts = signals.values.take(signals.bounds[:-1], mode="clip")
+    lasts = signals.values[signals.bounds[1:] - 1]
+    starts_lowest = ~(firsts > signals.lowest)
+    yield _Check(Doubt.RISING, starts_lowest & (lasts == signals.highest), only_rises)
+    yield _Check(Doubt.MARKS, (signals.lowest == 0) & (signals.highest == 1), are_marks)
+
+    is_long = signals.known >= _FEWEST_FOR_OUTLIERS
+    reach = np.maximum(signals.highest - signals.mean, signals.mean - signals.lowest)
+    reaches_far = is_long & (reach > HARMLESS_REACH * signals.sd)
+    if "SD" in measure.distorted_by:
+        yield _Check(Doubt.INFLATED_SD, reaches_far, inflates_sd)
+    if "range" in measure.distorted_by:
+        yield _Check(Doubt.STRETCHED_RANGE, reaches_far, stretches_range)
+    if "changes" in measure.distorted_by:
+        yield _Check(Doubt.JUMPS, is_long, has_jumps)
 
 
 def only_rises(x: Floats) -> bool:
     """Tell whether known values rise as the positions of peaks do."""
-    rises = x[1:] > x[:-1]
-    return len(x) >= _FEWEST_PEAKS and bool((x[1:] >= x[:-1]).all() and rises.mean() >= 0.9)
+    if len(x) < _FEWEST_PEAKS or (x[1:] < x[:-1]).any():
+        return False
+    return bool(np.mean(x[1:] > x[:-1]) >= 0.9)
 
 
 def are_marks(x: Floats) -> bool:
@@ -93,38 +108,36 @@ def are_marks(x: Floats) -> bool:
     return bool(1 < ones < len(x) / 4 and ones == np.count_nonzero(x))
 
 
-def _tails(x: Floats) -> tuple[Floats, Floats, float, float]:
-    """Return each tail with its inner neighbour, sorted, and the quantiles at which they begin."""
-    share, whole = math.modf(_TAIL * (len(x) - 1))
-    k, low, high = int(whole) + 1, x, x
-    if len(x) > _SAMPLE:  # a sample shows where the tails lie, which spares partitioning the rest
-        sample = np.sort(x[:: len(x) // _SAMPLE + 1])
-        low, high = x[x <= sample[len(sample) // 50]], x[x >= sample[-len(sample) // 50]]
-    low = np.sort(np.partition(low if len(low) > k else x, k)[: k + 1])
-    high = np.sort(np.partition(high if len(high) > k else x, -k - 1)[-k - 1 :])
-    return (
-        low,
-        high,
-        (1 - share) * low[-2] + share * low[-1],
-        (1 - share) * high[1] + share * high[0],
-    )
-
-
-def inflates_sd(x: Floats, mean: float, sd: float) -> bool:
+def inflates_sd(x: Floats) -> bool:
     """Tell whether clipping the extreme 0.5% on each side takes much off the SD."""
-    low, high, lower, upper = _tails(x)
-    # The sums over all samples are known, so only the tails' part in them has to be replaced.
-    tails = np.concatenate((low[:-1], high[1:])) - mean
-    clipped = np.minimum(np.maximum(tails, lower - mean), upper - mean)
-    squares, shift = (len(x) - 1) * sd**2, (clipped - tails).sum()
-    left = squares - tails @ tails + clipped @ clipped - shift**2 / len(x)
-    return bool(squares > OUTLIER_RATIO**2 * left)
+    clipped = np.clip(x, *_where_tails_begin(np.sort(x)))
+    return bool(x.std() > OUTLIER_RATIO * clipped.std())
 
 
 def stretches_range(x: Floats) -> bool:
     """Tell whether a few samples lie far off: beyond a wide gap, or where no normal ones would."""
-    low, high, lower, upper = _tails(x)
-    extent, core = high[-1] - low[0], upper - lower
-    normal = ndtri(0.5 / len(x)) / ndtri(_TAIL)
-    gap = max(np.diff(low).max(), np.diff(high).max())
-    return bool(gap > extent / 3 or extent > OUTLIER_RATIO * normal * core)
+    ordered = np.sort(x)
+    lower, upper = _where_tails_begin(ordered)
+    extent = ordered[-1] - ordered[0]
+    n_in_tail = int(_TAIL * (len(x) - 1)) + 1
+    gaps = np.diff(ordered)
+    widest_gap = max(gaps[:n_in_tail].max(), gaps[-n_in_tail:].max())
+    normal_extent = (upper - lower) * ndtri(0.5 / len(x)) / ndtri(_TAIL)
+    return bool(widest_gap > extent / 3 or extent > OUTLIER_RATIO * normal_extent)
+
+
+def has_jumps(x: Floats) -> bool:
+    """Tell whether clipping the largest 5% of the changes takes most off their root mean square."""
+    squares = np.diff(x) ** 2
+    place = int((1 - _TAIL_OF_CHANGES) * len(squares))
+    limit = np.partition(squares, place)[place]
+    return bool(limit > 0 and squares.sum() > JUMP_RATIO**2 * np.minimum(squares, limit).sum())
+
+
+def _where_tails_begin(ordered: Floats) -> tuple[float, float]:
+    """Return the 0.5% and 99.5% quantiles of sorted values."""
+    share, whole = math.modf(_TAIL * (len(ordered) - 1))
+    k = int(whole)
+    lower = (1 - share) * ordered[k] + share * ordered[k + 1]
+    upper = (1 - share) * ordered[-k - 1] + share * ordered[-k - 2]
+    return lower, upper
