@@ -1,7 +1,7 @@
 """Apply a measure to every recording at every scale."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,10 +9,11 @@ from skmse._arrays import Floats, keep_freed_memory
 from skmse._checks import check_choice
 from skmse._engine.parallel import Workers
 from skmse._engine.progress import Progress
-from skmse._engine.report import report_doubts, report_undefined
-from skmse._engine.schedule import plan
-from skmse._input.missing import NAN_POLICIES, screen
-from skmse._input.series import Recording
+from skmse._engine.report import report_doubts
+from skmse._engine.schedule import Task, plan
+from skmse._engine.undefined import report_undefined
+from skmse._input.missing import NAN_POLICIES, apply_nan_policy
+from skmse._input.series import Recording, check_length
 from skmse._measures.base import Measure, MultiscaleMeasure
 from skmse._measures.doubts import Finding, find_doubts
 from skmse._measures.estimates import Estimates, RecordingError
@@ -29,8 +30,8 @@ class Batch(NamedTuple):
 
     recordings: Sequence[Recording | None]
     name: Callable[[int], str]
-    doubt: str = ""
-    """Why the container as a whole is probably not laid out as its user thinks."""
+    doubts: Sequence[str] = ()
+    """Why the input is probably not what its user thinks."""
     is_one_column: bool = False
 
 
@@ -55,50 +56,55 @@ def evaluate(
     findings: list[Finding] = []
 
     lengths = np.array([len(recording[0]) if recording else -1 for recording in recordings])
-    rows, all_scales = np.flatnonzero(lengths >= 0), np.array(scales)
+    rows = np.flatnonzero(lengths >= 0)
     workers = Workers(n_jobs, measure.holds_gil, len(rows) >= _RECORDINGS_FOR_PROCESSES)
     tasks = plan(rows, lengths[rows], scales, workers.count)
-    # The recordings travel inside a plain list. joblib would scatter a bare array to one
-    # Dask worker, and it would be lost for good with that worker.
-    arguments = (
-        (
-            measure,
-            rows,
-            [recordings[row] for row in rows],
-            [scales[c] for c in columns],
-            0 in columns,
-        )
-        for rows, columns, _ in tasks
-    )
+    results = workers.run(_run, (_arguments(measure, recordings, scales, task) for task in tasks))
     total = sum(task.work for task in tasks)
     try:
         with Progress(progress_title or "", total, progress_title is not None) as progress:
-            for task, (estimates, found) in zip(tasks, workers.run(_run, arguments), strict=True):
-                cells = np.array(task.rows)[:, None], np.array(task.columns)
-                values[cells] = estimates.values.reshape(len(task.rows), len(task.columns), -1)
-                causes[cells] = estimates.causes.reshape(len(task.rows), -1)
+            for task, (estimates, found) in zip(tasks, results, strict=True):
+                points = np.ix_(task.rows, task.columns)
+                values[points] = estimates.values.reshape(len(task.rows), len(task.columns), -1)
+                causes[points] = estimates.causes.reshape(len(task.rows), -1)
                 findings += found
                 progress.advance(task.work)
     except RecordingError as error:
-        raise ValueError(f"{batch.name(error.args[0])} {error.args[1]}") from error.__cause__
+        raise _named(error, batch.name) from error.__cause__
+    finally:
+        results.close()
 
-    report_doubts(measure, findings, recordings, batch.name, batch.doubt)
-    has_scales = isinstance(measure, MultiscaleMeasure)
-    place = all_scales if has_scales else None
-    report_undefined(values, causes, place, batch.name, on_undefined, batch.is_one_column)
+    _report(measure, batch, scales, on_undefined, values, causes, findings)
     return values.transpose(0, 2, 1)
 
 
 def evaluate_one(
     measure: Measure, recording: Recording, nan_policy: str, on_undefined: str, scale: int = 1
 ) -> Floats:
-    """Return the values of one recording at one scale."""
+    """Return the values of one recording at one scale. It is one task, so none are planned."""
     check_policies(nan_policy, on_undefined)
     measure.draw()
-    recordings = screen(
-        [recording], lambda _: INPUT, nan_policy, measure.longest([scale], len(recording))
-    )
-    return evaluate(measure, Batch(recordings, lambda _: INPUT), [scale], on_undefined).ravel()
+    check_length(len(recording[0]), INPUT, measure.longest([scale], len(recording)))
+    screened = apply_nan_policy(recording, INPUT, nan_policy)
+    batch = Batch([screened], _the_input)
+    if screened is None:
+        report_doubts(measure, [], batch.recordings, batch.name, batch.doubts)
+        return np.full(len(measure.names), np.nan)
+    (values, causes), findings = _run(measure, [0], [screened], [scale], True)
+    _report(measure, batch, [scale], on_undefined, values[None], causes[None], findings)
+    row: Floats = values[0]
+    return row
+
+
+def _arguments(
+    measure: Measure, recordings: Sequence[Recording | None], scales: Sequence[int], task: Task
+) -> tuple[Any, ...]:
+    # The recordings travel inside a plain list. joblib would scatter a bare array to one
+    # Dask worker, and it would be lost for good with that worker.
+    own_recordings = [recordings[row] for row in task.rows]
+    own_scales = [scales[column] for column in task.columns]
+    is_first_part = 0 in task.columns
+    return measure, task.rows, own_recordings, own_scales, is_first_part
 
 
 def _run(
@@ -114,5 +120,33 @@ def _run(
     try:
         estimates = measure.profile(channels, np.array(scales))
     except RecordingError as error:
-        raise RecordingError(rows[error.args[0]], error.args[1]) from error.__cause__
-    return estimates, list(find_doubts(measure, channels, rows)) if inspects else []
+        position, problem = error.args
+        raise RecordingError(rows[position], problem) from error.__cause__
+    findings = find_doubts(measure, channels, rows) if inspects else []
+    return estimates, findings
+
+
+def _report(
+    measure: Measure,
+    batch: Batch,
+    scales: Sequence[int],
+    on_undefined: str,
+    values: Floats,
+    causes: np.ndarray,
+    findings: list[Finding],
+) -> None:
+    report_doubts(measure, findings, batch.recordings, batch.name, batch.doubts)
+    if on_undefined != "ignore" and np.count_nonzero(causes):
+        places = np.array(scales) if isinstance(measure, MultiscaleMeasure) else None
+        report_undefined(
+            values, causes, places, batch.name, on_undefined, batch.is_one_column, measure.command
+        )
+
+
+def _named(error: RecordingError, name: Callable[[int], str]) -> ValueError:
+    row, problem = error.args
+    return ValueError(f"{name(row)} {problem}")
+
+
+def _the_input(row: int) -> str:
+    return INPUT

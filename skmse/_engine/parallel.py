@@ -1,6 +1,6 @@
 """Calls through joblib, on whichever backend is active."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice, starmap
 from threading import Event
@@ -29,7 +29,8 @@ class Workers:
     """joblib's workers, which are threads unless the user or the work asks for others."""
 
     def __init__(self, n_jobs: int | None, holds_gil: bool, repays_processes: bool) -> None:
-        self.count, self._parallel = 1, None
+        self.count = 1
+        self._parallel = None
         if n_jobs is None:  # a preference for threads would hide parallel_config(n_jobs=...)
             n_jobs = get_active_backend()[1]
         if n_jobs == 1:
@@ -38,7 +39,8 @@ class Workers:
         try:
             backend = get_active_backend(prefer)[0]
         except ValueError:  # the user requires shared memory
-            backend = get_active_backend(prefer := "threads")[0]
+            prefer = "threads"
+            backend = get_active_backend(prefer)[0]
         uses_threads = getattr(backend, "uses_threads", False)
         if uses_threads:  # threads that queue for the GIL are slower than one
             self.count = 1 if holds_gil else int(backend.effective_n_jobs(n_jobs or 1))
@@ -54,13 +56,13 @@ class Workers:
 
     def run(
         self, function: Callable[..., _Result], arguments: Iterable[tuple[Any, ...]]
-    ) -> Iterator[_Result]:
+    ) -> Generator[_Result, None, None]:
         """Yield ``function(*each)`` in order, as the results arrive."""
+        if self._parallel is None and self.count == 1:
+            yield from starmap(function, arguments)
+            return
         if self._parallel is None:
-            is_alone = self.count == 1
-            yield from (
-                starmap(function, arguments) if is_alone else self._threads(function, arguments)
-            )
+            yield from self._threads(function, arguments)
             return
         calls = (delayed(function)(*each) for each in arguments)
         if self._parallel.return_generator:

@@ -25,26 +25,42 @@ class Task(NamedTuple):
 
 def plan(rows: Ints, lengths: Ints, scales: Sequence[int], n_workers: int) -> list[Task]:
     """Group short recordings, split long ones by scale, and put the largest first."""
-    if n_workers == 1 and 0 < (work := int(lengths.sum()) + len(rows)) <= _LARGEST_TASK:
-        return [Task(rows.tolist(), list(range(len(scales))), work)]
-    order = np.argsort(-lengths, kind="stable")
-    rows, ends = rows[order], np.cumsum(lengths[order] + 1)
-    total, shares = int(lengths.sum()) + len(rows), n_workers * _TASKS_PER_WORKER
+    total = int(lengths.sum()) + len(rows)
+    if n_workers == 1 and 0 < total <= _LARGEST_TASK:
+        return [Task(rows.tolist(), list(range(len(scales))), total)]
+    longest_first = np.argsort(-lengths, kind="stable")
+    rows = rows[longest_first]
+    work_until = np.cumsum(lengths[longest_first] + 1)
     tasks: list[Task] = []
-    start = done = 0
+    start = 0
+    planned = 0
     while start < len(rows):
-        # Tasks shrink with the work that is left, so that the workers end together.
-        least = max(min(total // shares, 3 * _SMALLEST_TASK), _SMALLEST_TASK)
-        room = max((total - done) // shares, least) if n_workers > 1 else _LARGEST_TASK
-        end = max(int(ends.searchsorted(done + min(room, _LARGEST_TASK), "right")), start + 1)
-        work = int(ends[end - 1]) - done
-        # A part repeats the preparation, so parts are only for a worker that would idle.
-        fair_size = max(total / shares, _SMALLEST_TASK)
-        n_parts = min(int(work / fair_size), _PARTS_PER_WORKER * n_workers, len(scales))
-        parts = _split(scales, max(n_parts, 1) if n_workers > 1 else 1)
-        tasks += [Task(rows[start:end].tolist(), part, work * share) for part, share in parts]
-        start, done = end, done + work
+        room = _room(total, planned, n_workers)
+        end = max(int(work_until.searchsorted(planned + room, "right")), start + 1)
+        work = int(work_until[end - 1]) - planned
+        n_parts = min(_n_parts(work, total, n_workers), len(scales))
+        for columns, share in _split(scales, n_parts):
+            tasks.append(Task(rows[start:end].tolist(), columns, work * share))
+        start = end
+        planned += work
     return sorted(tasks, key=lambda task: -task.work)
+
+
+def _room(total: int, planned: int, n_workers: int) -> int:
+    """Size the next task. They shrink with the work that is left, so the workers end together."""
+    if n_workers == 1:
+        return _LARGEST_TASK
+    n_shares = n_workers * _TASKS_PER_WORKER
+    least = max(min(total // n_shares, 3 * _SMALLEST_TASK), _SMALLEST_TASK)
+    return min(max((total - planned) // n_shares, least), _LARGEST_TASK)
+
+
+def _n_parts(work: int, total: int, n_workers: int) -> int:
+    """Split a task by scale only for a worker that would idle, as each part prepares it again."""
+    if n_workers == 1:
+        return 1
+    fair_size = max(total / (n_workers * _TASKS_PER_WORKER), _SMALLEST_TASK)
+    return max(min(int(work / fair_size), _PARTS_PER_WORKER * n_workers), 1)
 
 
 def _split(scales: Sequence[int], n_parts: int) -> list[tuple[list[int], float]]:
