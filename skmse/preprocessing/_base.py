@@ -1,9 +1,9 @@
 """What every step from series to series does."""
 
-import inspect
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, Self, cast
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,11 @@ from sklearn import get_config
 
 from skmse._arrays import Flags, Floats
 from skmse._checks import check_choice
-from skmse._input.collection import Collection, RecordingTransformer, is_frame
+from skmse._input.collection import ANY_CHANNELS, Collection, is_frame, is_polars, polars_frame
+from skmse._input.estimator import RecordingTransformer
 from skmse._input.missing import find_missing, unpadded_length
 from skmse._input.series import Recording, times_of
+from skmse.preprocessing._branches import is_cloned_to_end_a_branch
 
 _FEW_MISSING = 5
 
@@ -21,7 +23,7 @@ _FEW_MISSING = 5
 class SeriesTransformer(RecordingTransformer, ABC):
     """Turn recordings, which are single series or pairs, into recordings."""
 
-    _series_per_recording = (1, 2)
+    _series_per_recording: ClassVar[Sequence[int]] = (1, 2)
     _output: str | None = None
     _columns: tuple[str, ...] = ("series",)
     _ends_a_branch = False
@@ -54,21 +56,29 @@ class SeriesTransformer(RecordingTransformer, ABC):
         Returns
         -------
         Series, DataFrame or list
-            The new recordings. A pandas input keeps its index; any other gives a list.
+            The new recordings. A pandas input keeps its index, a polars frame of series stays
+            one, and any other input gives a list.
         """
         collection = self._checked(X, reset=False)
-        recordings, names = self._apply(collection), _column_names(X, collection)
-        output = self._output or get_config()["transform_output"]
-        if output == "polars":
-            import polars
+        return self._wrap(X, collection, self._apply(collection))
 
-            cells = [list(map(np.asarray, each)) for each in zip(*recordings, strict=True)]
-            return polars.DataFrame(dict(zip(map(str, names), cells, strict=True)))
+    def fit_transform(self, X: Any, y: Any = None, **fit_params: Any) -> Any:
+        """Do as `fit` and `transform`, but check `X` only once."""
+        collection = self._checked(X, reset=True)
+        self._columns = tuple(map(str, _column_names(X, collection)))
+        return self._wrap(X, collection, self._apply(collection))
+
+    def _wrap(self, X: Any, collection: Collection, recordings: list[Recording]) -> Any:
+        """Put the new recordings in the container that suits `X` and `set_output`."""
+        output = self._output or get_config()["transform_output"]
+        names = _column_names(X, collection)
         index = index_of(X)
-        is_table = isinstance(X, pd.DataFrame) and not collection.is_matrix
+        is_table = is_frame(X) and not collection.is_matrix
+        if output == "polars" or (output == "default" and is_table and is_polars(X)):
+            return polars_frame(names, zip(*recordings, strict=True))
         if output == "pandas" or is_table or self._ends_a_branch:
             columns = [
-                pd.Series(list(each), dtype=object) for each in zip(*recordings, strict=True)
+                pd.Series(list(column), dtype=object) for column in zip(*recordings, strict=True)
             ]
             frame = pd.concat(columns, axis=1, keys=names)
             return frame if index is None else frame.set_axis(index)
@@ -95,13 +105,17 @@ class SeriesTransformer(RecordingTransformer, ABC):
 
     def __sklearn_clone__(self) -> Self:
         clone: Self = super().__sklearn_clone__()
-        clone._ends_a_branch = _ends_a_branch(self)
+        clone._ends_a_branch = self._ends_a_branch or is_cloned_to_end_a_branch(self)
         return clone.set_output(transform=self._output)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+    def _series_allowed_in(self, X: Any) -> Sequence[int]:
+        """Take any number of signals from a frame, whose columns leave no doubt what they are."""
+        return ANY_CHANNELS if is_frame(X) and X.shape[1] > 2 else self._series_per_recording
 
     def _checked(self, X: Any, reset: bool) -> Collection:
         self._check_parameters()
@@ -115,10 +129,16 @@ class SeriesTransformer(RecordingTransformer, ABC):
     ) -> Recording:
         """Give new series the times that their recording came with, if any."""
         times = times_of(collection.items[row])
-        if times is None:
-            return tuple(series)
-        index = times if kept is None else times[: len(kept)][kept]
-        return tuple(cast(Floats, pd.Series(x, index)) for x in series)
+        if times is not None and kept is not None:
+            times = times[: len(kept)][kept]
+        return with_times(series, times)
+
+
+def with_times(series: Sequence[Floats], times: pd.Index | None) -> Recording:
+    """Index each series by as many of the times as it has samples."""
+    if times is None:
+        return tuple(series)
+    return tuple(cast(Floats, pd.Series(x, times[: len(x)])) for x in series)
 
 
 def index_of(X: Any) -> pd.Index | None:
@@ -132,34 +152,20 @@ def unpadded(collection: Collection, row: int) -> Recording:
     Outside a matrix, a few missing samples at the end are missing beats like any other.
     """
     recording = collection.recordings[row]
+    if not any(len(x) and math.isnan(x[-1]) for x in recording):
+        return recording
     n = max(unpadded_length(np.isnan(x)) for x in recording)
     is_padding = collection.is_matrix or len(recording[0]) - n > _FEW_MISSING
     return tuple(x[:n] for x in recording) if is_padding else recording
 
 
-def _ends_a_branch(step: SeriesTransformer) -> bool:
-    """Tell whether a ColumnTransformer is cloning `step`, as the last of one of its branches.
-
-    It hands a single column over as a Series, demands a table back, and gives a step no other
-    sign of that. Anywhere else a Series must stay a Series.
-    """
-    frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith(("skmse", "sklearn")):
-        if frame.f_globals["__name__"].startswith("sklearn.compose"):
-            for _, last, _ in getattr(frame.f_locals.get("self"), "transformers", ()):
-                while hasattr(last, "steps"):
-                    last = last.steps[-1][1]
-                if last is step:
-                    return True
-        frame = frame.f_back
-    return step._ends_a_branch
-
-
 def _column_names(X: Any, collection: Collection) -> tuple[str, ...]:
     width = len(collection.recordings[0])
-    if is_frame(X) and not collection.is_matrix and len(X.columns) == width:
-        return tuple(X.columns)
+    if is_frame(X) and collection.channels and len(X.columns) == width:
+        return collection.channels
     if width == 2:
         return ("first", "second")
+    if width > 2:
+        return tuple(f"ch{k}" for k in range(width))
     name = getattr(X, "name", None)
     return (name if name and isinstance(name, str) else "series",)
