@@ -1,5 +1,7 @@
 """make_noise and make_cohort."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
@@ -14,7 +16,9 @@ _WHITE_SHARE_SD = 0.08
 _BREATHING_SHARE = 0.1
 
 
-def make_noise(n_samples: int, color: str = "white", *, random_state: Seed = None) -> Floats:
+def make_noise(
+    n_samples: int, color: Literal["white", "pink", "brown"] = "white", *, random_state: Seed = None
+) -> Floats:
     """Simulate Gaussian noise with mean 0 and SD 1.
 
     Parameters

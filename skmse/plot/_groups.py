@@ -1,7 +1,7 @@
 """Features by group: against scale, and in bands."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ def plot_profiles(
     groups: Any = None,
     *,
     measure: str | None = None,
-    error: str | None = "se",
+    error: Literal["se", "sd", "ci"] | None = "se",
     comparison: pd.DataFrame | None = None,
     alpha: float = 0.05,
     legend: bool = True,
@@ -97,7 +97,7 @@ def plot_bands(
     measure: str | None = None,
     pool: str | None = None,
     bands: Mapping[str, tuple[int, int]] | None = None,
-    error: str | None = "se",
+    error: Literal["se", "sd", "ci"] | None = "se",
     comparison: pd.DataFrame | None = None,
     alpha: float = 0.05,
     legend: bool = True,

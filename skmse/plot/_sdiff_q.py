@@ -10,6 +10,7 @@ from skmse._engine.evaluate import evaluate_one
 from skmse._input.series import as_series
 from skmse._limits import MAX_SCALE
 from skmse._measures.q_entropy import ATTRIBUTES, QAttributes, SDiffQ
+from skmse._types import NanPolicy, Surrogates
 from skmse.plot._style import axes, label, look
 
 if TYPE_CHECKING:
@@ -22,11 +23,11 @@ def plot_sdiff_q(
     scale: int = 1,
     m: int = 2,
     r: float = 0.15,
-    surrogates: str = "shuffled",
+    surrogates: Surrogates = "shuffled",
     n_surrogates: int = 20,
     q_range: tuple[float, float] = (-2, 2),
     random_state: Seed = 0,
-    nan_policy: str = "raise",
+    nan_policy: NanPolicy = "raise",
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Plot the SDiff_q curve of one series, with its three attributes marked.

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from skmse._arrays import Flags, Floats
 from skmse._input.missing import find_missing, unpadded_length
 from skmse._input.series import as_series
+from skmse._intervals.verdict import judge
 from skmse.plot._style import axes, legend_above, look
-from skmse.preprocessing._cleaning import looks_like_intervals
 from skmse.preprocessing._ectopic import flag_ectopic
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def plot_series(x: ArrayLike, flags: Any = None, *, ax: "Axes | None" = None) ->
         The raw series.
     flags : array-like of bool, a cleaning step, or False, default=None
         The beats to mark, or the step whose `flag` finds them. By default those that
-        ``EctopicFilter()`` flags, if the series is positive by nature. False marks none.
+        ``EctopicFilter()`` flags, if the series holds intervals. False marks none.
     ax : matplotlib Axes, default=None
         By default a new figure.
 
@@ -74,8 +74,8 @@ def view_of(values: Floats, flagged: Flags) -> tuple[float, float]:
 
 
 def default_flags(values: Floats) -> Flags:
-    """Flag what `EctopicFilter` would, in a series that is positive by nature."""
-    return flag_ectopic(values) if looks_like_intervals(values) else np.zeros(len(values), bool)
+    """Flag what `EctopicFilter` would, in a series of intervals."""
+    return flag_ectopic(values) if judge(values).has_beats else np.zeros(len(values), bool)
 
 
 def _flagged(values: Floats, flags: Any) -> Flags:

@@ -5,11 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import median_filter
 
-from skmse._arrays import Flags, Floats
+from skmse._arrays import Flags, Floats, median_of
 from skmse._checks import check_interval, check_number
 from skmse._input.collection import Collection
 from skmse._input.series import Recording
-from skmse.preprocessing._cleaning import NEIGHBOURS, CleaningStep, is_positive
+from skmse._types import Fill
+from skmse.preprocessing._cleaning import NEIGHBOURS, CleaningStep
+
+_MAX_RATIO = 3.0
+_STRAY_NEGATIVES = 0.05
+_SLACK = 1 + 1e-9  # lets a value exactly on a limit be kept in every unit
 
 
 class ArtifactCorrector(CleaningStep):
@@ -23,7 +28,7 @@ class ArtifactCorrector(CleaningStep):
     ----------
     max_ratio : float or None, default=3.0
         Flag values beyond this many times, or this many times less than, the series' median.
-        That suits any species and unit, but only series that are positive by nature: use
+        That suits any species and unit, but only series that are always positive: use
         None for respiration or differences.
     bounds : (float, float), default=None
         Flag values outside this range, in the series' unit.
@@ -56,7 +61,7 @@ class ArtifactCorrector(CleaningStep):
         max_deviation: float | None = None,
         max_fraction: float = 0.05,
         *,
-        fill: str = "spline",
+        fill: Fill = "spline",
     ) -> None:
         self.max_ratio = max_ratio
         self.bounds = bounds
@@ -88,22 +93,34 @@ class ArtifactCorrector(CleaningStep):
         keep = ~np.isnan(x)
         if self.bounds is not None:
             keep &= (self.bounds[0] <= x) & (x <= self.bounds[1])
-        if keep.any() and (self.max_ratio is not None or self.max_deviation is not None):
-            _check_positive(x[keep], name)
-            # The slack lets a value exactly on a limit be kept in every unit.
-            if self.max_ratio is not None:
-                median, limit = np.median(x[keep]), self.max_ratio * (1 + 1e-9)
-                keep &= (median / limit <= x) & (x / limit <= median)
-            if self.max_deviation is not None:
-                local = median_filter(x[keep], 2 * NEIGHBOURS + 1, mode="mirror")
-                keep[keep] = np.abs(x[keep] - local) <= self.max_deviation * (1 + 1e-9) * local
+        if not keep.any() or (self.max_ratio is None and self.max_deviation is None):
+            return ~keep
+        _check_positive(x[keep], name)
+        if self.max_ratio is not None:
+            keep = ~flag_far_from_median(x, keep, self.max_ratio)
+        if self.max_deviation is not None:
+            local = median_filter(x[keep], 2 * NEIGHBOURS + 1, mode="mirror")
+            keep[keep] = np.abs(x[keep] - local) <= self.max_deviation * _SLACK * local
         return ~keep
 
 
+def flag_far_from_median(x: Floats, usable: Flags, max_ratio: float = _MAX_RATIO) -> Flags:
+    """Flag what is not `usable`, and what lies beyond a ratio to the median of the rest."""
+    if not usable.any():
+        return ~usable
+    median = median_of(x[usable])
+    limit = max_ratio * _SLACK
+    return ~(usable & (median / limit <= x) & (x / limit <= median))
+
+
 def _check_positive(x: Floats, name: str) -> None:
-    if not is_positive(x):
+    """Allow a few dropouts written as 0 or -1, but no signal around 0."""
+    if x.min() > 0:
+        return
+    n_negative = np.count_nonzero(x < 0)
+    if median_of(x) <= 0 or n_negative > max(1, _STRAY_NEGATIVES * len(x)):
         raise ValueError(
-            f"{name} is not positive by nature ({np.mean(x <= 0):.0%} of it is zero or less), so "
+            f"{name} is not positive throughout ({np.mean(x <= 0):.0%} of it is zero or less), so "
             "ratios to its median mean nothing. Set max_ratio=None and max_deviation=None and "
             "use bounds, or correct the series before differencing or standardising it. For RR "
             "intervals paired with such a signal, use EctopicFilter."

@@ -1,6 +1,7 @@
 """What the steps that flag beats share: the flags, their share, and what takes their place."""
 
 from abc import abstractmethod
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,12 @@ from skmse._checks import check_choice, is_number
 from skmse._input.collection import Collection
 from skmse._input.series import Recording
 from skmse._measures.signal import in_safe_range
-from skmse._warnings import first_few, warn
+from skmse._warnings import CleaningWarning, first_few, warn
 from skmse.preprocessing._base import SeriesTransformer, index_of, unpadded
 
 NEIGHBOURS = 5  # on each side, for the spline's range
 
 _LONG_RUN = 30
-_STRAY_NEGATIVES = 0.05
 
 
 class CleaningStep(SeriesTransformer):
@@ -34,6 +34,14 @@ class CleaningStep(SeriesTransformer):
     @abstractmethod
     def _flags(self, recording: Recording, name: str) -> list[Flags]:
         """Flag the beats of each series of a recording, which has no padding."""
+
+    def _collect_for_flags(self, X: Any) -> Collection:
+        collection = self._checked(X, reset=False)
+        self._check_series(collection)
+        return collection
+
+    def _check_series(self, collection: Collection) -> None:
+        """Raise or warn if the rules do not suit what the series are."""
 
     def flag(self, X: Any) -> Any:
         """Mark the beats that `transform` takes out or replaces.
@@ -49,7 +57,7 @@ class CleaningStep(SeriesTransformer):
             A boolean array for each recording. Missing beats are flagged, but not padding. In a
             pair, a beat is flagged if either value is.
         """
-        collection = self._checked(X, reset=False)
+        collection = self._collect_for_flags(X)
         flags = [np.zeros(len(recording[0]), bool) for recording in collection.recordings]
         for row, marks in enumerate(flags):
             found = self._flagged(collection, row)
@@ -58,7 +66,9 @@ class CleaningStep(SeriesTransformer):
         return flags if index is None else pd.Series(flags, index, dtype=object, name="flag")
 
     def corrected_fraction(self, X: Any) -> pd.Series:
-        """Return the share of each recording's beats that `flag` marks.
+        """Return the share of each recording's beats that `transform` changes.
+
+        Those are the ones that `flag` marks, but for holes that stay holes.
 
         Parameters
         ----------
@@ -70,9 +80,12 @@ class CleaningStep(SeriesTransformer):
         Series of float
             With the index of `X`, if it has one.
         """
-        collection = self._checked(X, reset=False)
-        rows = range(len(collection.recordings))
-        fractions = [share(self._flagged(collection, row)) for row in rows]
+        collection = self._collect_for_flags(X)
+        fractions = []
+        for row in range(len(collection.recordings)):
+            recording = unpadded(collection, row)
+            flags = self._flags(recording, collection.name(row))
+            fractions.append(self._share_changed(recording, flags))
         return pd.Series(fractions, index_of(X), name="corrected_fraction")
 
     def _check_parameters(self) -> None:
@@ -81,65 +94,72 @@ class CleaningStep(SeriesTransformer):
             raise ValueError(f"max_fraction must be from 0 to 1, got {self.max_fraction!r}.")
 
     def _flagged(self, collection: Collection, row: int) -> Flags:
-        return np.asarray(np.any(self._flags(unpadded(collection, row), collection.name(row)), 0))
+        return _in_any(self._flags(unpadded(collection, row), collection.name(row)))
 
     def _apply(self, collection: Collection) -> list[Recording]:
-        cleaned, heavy, invented = [], [], []
-        for row, padded in enumerate(collection.recordings):
-            name, recording = collection.name(row), unpadded(collection, row)
-            flags = self._flags(recording, name)
-            either = np.any(flags, axis=0)
-            if (fraction := share(either)) > self.max_fraction:
-                heavy.append(f"{collection.labels[row]!r} ({fraction:.1%})")
-            if self.fill == "drop":
-                cleaned.append(
-                    self._timed(collection, row, [x[~either] for x in recording], ~either)
-                )
-                continue
-            filled = [x.copy() for x in padded]
-            for x, marks in zip(filled, flags, strict=True):
-                known = x[: len(marks)]
-                known[marks] = np.nan if self.fill == "nan" else _spline(known, marks, name)
-            cleaned.append(self._timed(collection, row, filled))
-            if self.fill == "spline" and (run := max(map(_longest_run, flags))) >= _LONG_RUN:
-                invented.append(f"{collection.labels[row]!r} ({run:,} beats)")
+        self._check_series(collection)
+        cleaned = []
+        heavy = []
+        invented = []
+        for row, label in enumerate(collection.labels):
+            recording = unpadded(collection, row)
+            flags = self._flags(recording, collection.name(row))
+            cleaned.append(self._without_flagged(collection, row, flags))
+            changed = self._share_changed(recording, flags)
+            if changed > self.max_fraction:
+                heavy.append(f"{label!r} ({changed:.1%})")
+            if self.fill == "spline":
+                longest = max(map(_longest_run, flags))
+                if longest >= _LONG_RUN:
+                    invented.append(f"{label!r} ({longest:,} beats)")
         self._warn(heavy, invented)
         return cleaned
+
+    def _without_flagged(self, collection: Collection, row: int, flags: list[Flags]) -> Recording:
+        recording = collection.recordings[row]
+        n = len(flags[0])  # what follows is padding
+        if self.fill == "drop":
+            kept = ~_in_any(flags)
+            return self._timed(collection, row, [x[:n][kept] for x in recording], kept)
+        filled = [x.copy() for x in recording]
+        for x, flagged in zip(filled, flags, strict=True):
+            if self.fill == "nan":
+                x[:n][flagged] = np.nan
+            else:
+                x[:n][flagged] = _spline(x[:n], flagged, collection.name(row))
+        return self._timed(collection, row, filled)
+
+    def _share_changed(self, recording: Recording, flags: list[Flags]) -> float:
+        if self.fill == "nan":  # a hole that stays a hole is no change
+            flags = [flagged & ~np.isnan(x) for x, flagged in zip(recording, flags, strict=True)]
+        return share(_in_any(flags))
 
     def _warn(self, heavy: list[str], invented: list[str]) -> None:
         causes = []
         if heavy:
-            causes.append(
+            cause = (
                 f"More than max_fraction={self.max_fraction!r} of the beats were corrected in "
                 f"recording {first_few(heavy)}. {self._too_many}"
             )
+            causes.append(Advice(cause, "corrected_fraction(X) gives every share.", need="quality"))
         if invented:
-            causes.append(
+            cause = (
                 f"A long run of beats was invented in recording {first_few(invented)}. It is "
                 "smooth, and so lowers entropy."
             )
+            remedy = "{fill:'nan'}, with {nan_policy:'skip'} after it, invents nothing."
+            causes.append(Advice(cause, remedy, need="invented"))
         if causes:
-            remedy = "corrected_fraction(X) gives every share."
-            if self.fill == "spline":
-                remedy += " {fill:'nan'}, with {nan_policy:'skip'} after it, invents nothing."
-            warn(Advice(" ".join(causes), remedy, need="quality"))
+            warn(" ".join(causes), CleaningWarning, causes)
+
+
+def _in_any(flags: list[Flags]) -> Flags:
+    return reduce(np.logical_or, flags)
 
 
 def share(flags: Flags) -> float:
     """Return the share of beats that are flagged, which of none is 0."""
     return float(np.count_nonzero(flags) / max(len(flags), 1))
-
-
-def is_positive(x: Floats) -> bool:
-    """Tell intervals, with a few dropouts written as 0 or -1, from a signal around 0."""
-    if not len(x) or x.min() > 0:
-        return True
-    return bool(np.median(x) > 0 and np.count_nonzero(x < 0) <= max(1, _STRAY_NEGATIVES * len(x)))
-
-
-def looks_like_intervals(x: Floats) -> bool:
-    """Tell whether a series is positive by nature, however many beats are missing or 0."""
-    return not (x < 0).any() or is_positive(x[np.abs(x) > 0])
 
 
 def _longest_run(flags: Flags) -> int:
@@ -151,7 +171,8 @@ def _spline(x: Floats, flagged: Flags, name: str) -> Floats:
 
     Unbounded, a cubic spline can swing to negative intervals across a gap.
     """
-    kept, holes = np.flatnonzero(~flagged & ~np.isnan(x)), np.flatnonzero(flagged)
+    kept = np.flatnonzero(~flagged & ~np.isnan(x))
+    holes = np.flatnonzero(flagged)
     if not len(holes):
         return x[:0]
     if len(kept) < 2:
@@ -161,7 +182,8 @@ def _spline(x: Floats, flagged: Flags, name: str) -> Floats:
         )
     values, exponent = in_safe_range(x[kept])
     # An even window at i covers kept[i - 5 : i + 5]; the repeat lets i be past the last beat.
-    padded, following = np.append(values, values[-1]), np.searchsorted(kept, holes)
+    padded = np.append(values, values[-1])
+    following = np.searchsorted(kept, holes)
     lowest = minimum_filter1d(padded, 2 * NEIGHBOURS, mode="nearest")[following]
     highest = maximum_filter1d(padded, 2 * NEIGHBOURS, mode="nearest")[following]
     filled: Floats = np.ldexp(np.clip(CubicSpline(kept, values)(holes), lowest, highest), exponent)

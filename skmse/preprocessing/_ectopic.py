@@ -4,10 +4,13 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from skmse._arrays import Flags, Floats
+from skmse._input.collection import Collection
+from skmse._input.intervals import require_intervals
 from skmse._input.series import Recording
 from skmse._kernels.premature import flag_premature
 from skmse._measures.signal import in_safe_range
-from skmse.preprocessing._cleaning import CleaningStep, looks_like_intervals
+from skmse._types import Fill
+from skmse.preprocessing._cleaning import CleaningStep
 
 _FEWEST_BEATS = 5
 _IMPLAUSIBLE = 4  # times the median, or as many times less
@@ -48,18 +51,15 @@ class EctopicFilter(CleaningStep):
         "not suit; inspect or exclude such recordings."
     )
 
-    def __init__(self, *, fill: str = "drop", max_fraction: float = 0.1) -> None:
+    def __init__(self, *, fill: Fill = "drop", max_fraction: float = 0.1) -> None:
         self.fill = fill
         self.max_fraction = max_fraction
 
+    def _check_series(self, collection: Collection) -> None:
+        require_intervals(collection)
+
     def _flags(self, recording: Recording, name: str) -> list[Flags]:
-        x = recording[0]
-        if not looks_like_intervals(x):
-            raise ValueError(
-                f"{name} is not positive by nature, so it holds no RR intervals. Filter them "
-                "before differencing or standardising them, and put them first in a pair."
-            )
-        return [flag_ectopic(x)] * len(recording)
+        return [flag_ectopic(recording[0])] * len(recording)
 
 
 def flag_ectopic(x: Floats) -> Flags:

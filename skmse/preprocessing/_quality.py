@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 
 from skmse._arrays import Floats
-from skmse._input.missing import unpadded_length
-from skmse._measures.resolution import find_step
-from skmse.preprocessing._artifacts import ArtifactCorrector
+from skmse._input.estimator import collect_series_or_pairs
+from skmse._input.intervals import judge_recording, warn_of_doubts
+from skmse._input.missing import find_missing, without_padding
+from skmse._intervals.verdict import Kind, Verdict
+from skmse._measures.resolution import usual_step
+from skmse.preprocessing._artifacts import flag_far_from_median
 from skmse.preprocessing._base import index_of
-from skmse.preprocessing._cleaning import looks_like_intervals, share
+from skmse.preprocessing._cleaning import share
 from skmse.preprocessing._ectopic import flag_ectopic
 
 COLUMNS = ["n_beats", "missing_fraction", "artifact_fraction", "ectopic_fraction", "resolution"]
@@ -30,8 +33,9 @@ def assess_quality(X: Any) -> pd.DataFrame:
         A row for each recording, with the index of `X` if it has one. ``n_beats`` leaves out
         padding. Of those, ``missing_fraction`` are missing, ``artifact_fraction`` are others that
         ``ArtifactCorrector()`` flags, and ``ectopic_fraction`` others that ``EctopicFilter()``
-        flags, gaps included; the last two are NaN for a signal that is not positive by nature.
-        ``resolution`` is the sampling step in the series' unit, or NaN if none shows.
+        flags, gaps included. That is NaN for a series that holds no intervals, and both are for a
+        waveform or a signal around 0. ``resolution`` is the sampling step in the series' unit, or
+        NaN if none shows.
 
     Examples
     --------
@@ -42,15 +46,25 @@ def assess_quality(X: Any) -> pd.DataFrame:
        n_beats  missing_fraction  artifact_fraction  ectopic_fraction  resolution
     0      100              0.01               0.01              0.01         8.0
     """
-    recordings = ArtifactCorrector()._checked(X, reset=False).recordings
-    return pd.DataFrame([_describe(each[0]) for each in recordings], index_of(X), COLUMNS)
+    collection = collect_series_or_pairs(X)
+    verdicts = []
+    rows = []
+    for row, recording in enumerate(collection.recordings):
+        find_missing(recording, collection.name(row))
+        verdicts.append(judge_recording(collection, row))
+        rows.append(quality_of(recording[0], verdicts[row]))
+    warn_of_doubts(collection, enumerate(verdicts))
+    return pd.DataFrame(rows, index_of(X), COLUMNS)
 
 
-def _describe(x: Floats) -> tuple[int, float, float, float, float]:
-    x = x[: unpadded_length(np.isnan(x))]
-    known, artifacts, ectopic = ~np.isnan(x), np.nan, np.nan
-    if looks_like_intervals(x):
-        dropouts_missing = np.where(x == 0, np.nan, x)
-        artifacts = share(ArtifactCorrector()._flags((dropouts_missing,), "")[0] & known)
+def quality_of(x: Floats, verdict: Verdict) -> tuple[int, float, float, float, float]:
+    """Return the `COLUMNS` of one series."""
+    x = without_padding(x)
+    known = ~np.isnan(x)
+    artifacts = np.nan
+    ectopic = np.nan
+    if verdict.has_beats or verdict.kind == Kind.OTHER_QUANTITY:
+        artifacts = share(flag_far_from_median(x, known & (x != 0)) & known)
+    if verdict.has_beats:
         ectopic = share(flag_ectopic(x) & known)
-    return len(x), share(~known), artifacts, ectopic, find_step(x)
+    return len(x), share(~known), artifacts, ectopic, usual_step(x)

@@ -1,5 +1,7 @@
 """SegmentSelector."""
 
+from typing import Literal
+
 import numpy as np
 
 from skmse._checks import Seed, check_integer, check_seed, draw_seed, is_integer
@@ -31,7 +33,7 @@ class SegmentSelector(SeriesTransformer):
     """
 
     def __init__(
-        self, n_beats: int = 5000, *, start: int | str = 0, random_state: Seed = 0
+        self, n_beats: int = 5000, *, start: int | Literal["random"] = 0, random_state: Seed = 0
     ) -> None:
         self.n_beats = n_beats
         self.start = start
