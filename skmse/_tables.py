@@ -101,3 +101,10 @@ def _by_index(index: pd.Index, labels: pd.Series, name: str) -> pd.Series:
 def levels_of(groups: pd.Series) -> list[Any]:
     """List the groups: sorted, or in the order of their categories."""
     return pd.Categorical(groups).remove_unused_categories().categories.tolist()
+
+
+def records_of(frame: pd.DataFrame) -> pd.Index | None:
+    """Return the recording that each row comes from, if a level or a column names it."""
+    if "record" in frame.index.names:
+        return frame.index.get_level_values("record")
+    return pd.Index(frame["record"]) if "record" in frame else None

@@ -1,22 +1,22 @@
 """compare_groups."""
 
 from itertools import combinations
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from skmse._checks import check_choice
-from skmse._tables import as_frame, features_of, labels_for, levels_of
-from skmse._warnings import first_few, warn
-from skmse.stats._tests import CORRECTIONS, Result, adjust, run_test
+from skmse._tables import as_frame, features_of, labels_for, levels_of, records_of
+from skmse._warnings import InputWarning, first_few, warn
+from skmse.stats._tests import CORRECTIONS, Result, adjust, misleads_student, run_test
 
 
 def compare_groups(
     features: Any,
     groups: Any,
     subjects: Any = None,
-    test: str = "auto",
-    correction: str | None = "holm-sidak",
+    test: Literal["auto", "t", "welch", "mann-whitney", "paired-t", "wilcoxon"] = "auto",
+    correction: Literal["holm-sidak", "holm", "bonferroni", "fdr_bh"] | None = "holm-sidak",
 ) -> pd.DataFrame:
     """Test each feature between each pair of groups, two-sided.
 
@@ -29,10 +29,11 @@ def compare_groups(
         A Series is aligned by index. Groups come sorted, or in the order of their categories.
     subjects : array-like of shape (n_recordings,), or the name of a column, default=None
         Pair the groups within subject, as for day and night. Only whole pairs count.
-    test : {"auto", "t", "mann-whitney", "paired-t", "wilcoxon"}, default="auto"
+    test : {"auto", "t", "welch", "mann-whitney", "paired-t", "wilcoxon"}, default="auto"
         "auto" takes Student's t if Shapiro-Wilk gives p >= 0.05 in both groups, and else
         Mann-Whitney. With `subjects` it takes the paired t or Wilcoxon's signed-rank test,
-        by the normality of the differences, and "t" is paired too.
+        by the normality of the differences, and "t" is paired too. "welch" is the t-test that
+        does not assume equal variances.
     correction : {"holm-sidak", "holm", "bonferroni", "fdr_bh", None}, default="holm-sidak"
         All rows of the result are one family.
 
@@ -54,40 +55,88 @@ def compare_groups(
     0   mse_1    t       -4.146  0.007
     """
     paired = subjects is not None
-    own = ("paired-t", "wilcoxon") if paired else ("mann-whitney",)
-    check_choice(f"test, {'with' if paired else 'without'} subjects,", test, ("auto", "t", *own))
+    if paired:
+        check_choice("test, with subjects,", test, ("auto", "t", "paired-t", "wilcoxon"))
+    else:
+        check_choice("test, without subjects,", test, ("auto", "t", "welch", "mann-whitney"))
     check_choice("correction", correction, CORRECTIONS)
-    frame, has_index = as_frame(features), isinstance(features, pd.DataFrame | pd.Series)
+    frame = as_frame(features)
+    has_index = isinstance(features, pd.DataFrame | pd.Series)
     groups = labels_for(frame, groups, "groups", has_index)
-    subjects = labels_for(frame, subjects, "subjects", has_index) if paired else None
+    if paired:
+        subjects = labels_for(frame, subjects, "subjects", has_index)
+    else:
+        _warn_of_repeated_records(frame, groups)
     numbers = features_of(frame, groups, subjects)
     fewest = 3 if test == "auto" else 2  # Shapiro-Wilk needs three
     pairs = _pairs(numbers, groups, subjects, fewest)
 
     rows = []
+    misled = []
     for feature in numbers:
         for (name_a, name_b), (table_a, table_b) in pairs.items():
-            a, b = table_a[feature], table_b[feature]
-            a, b = (
-                (a[b.notna()].dropna(), b[a.notna()].dropna())
-                if paired
-                else (a.dropna(), b.dropna())
-            )
-            is_enough = min(len(a), len(b)) >= fewest
-            result = run_test(a.to_numpy(), b.to_numpy(), test, paired) if is_enough else Result()
-            rows.append(
-                {"feature": feature, "group_a": name_a, "group_b": name_b}
-                | {"n_a": len(a), "n_b": len(b), "mean_a": a.mean(), "mean_b": b.mean()}
-                | {"se_a": a.sem(), "se_b": b.sem(), **result._asdict()}
-            )
+            a, b = _defined(table_a[feature], table_b[feature], paired)
+            result = Result()
+            if min(len(a), len(b)) >= fewest:
+                result = run_test(a.to_numpy(), b.to_numpy(), test, paired)
+            if (
+                test == "auto"
+                and result.test == "t"
+                and misleads_student(a.to_numpy(), b.to_numpy())
+            ):
+                misled.append(feature)
+            names = {"feature": feature, "group_a": name_a, "group_b": name_b}
+            rows.append(names | _summary(a, b) | result._asdict())
     table = pd.DataFrame(rows)
     table["p_adjusted"] = adjust(table["p"].to_numpy(), correction)
-    if untested := table.loc[table["p"].isna(), "feature"].unique().tolist():
+
+    if misled:
+        warn(
+            f"In {first_few(list(dict.fromkeys(misled)))} the smaller group varies more, so "
+            "Student's t, which the papers' rule takes, gives too many false positives. Pass "
+            'test="welch".',
+            InputWarning,
+        )
+    untested = table.loc[table["p"].isna(), "feature"].unique().tolist()
+    if untested:
         warn(
             f"No test was made for {first_few(untested)}: a group has fewer than {fewest} "
             "defined values, or the values do not vary. Their p is NaN."
         )
     return table
+
+
+def _defined(a: pd.Series, b: pd.Series, paired: bool) -> tuple[pd.Series, pd.Series]:
+    if not paired:
+        return a.dropna(), b.dropna()
+    is_whole = a.notna() & b.notna()
+    return a[is_whole], b[is_whole]
+
+
+def _summary(a: pd.Series, b: pd.Series) -> dict[str, Any]:
+    return {
+        "n_a": len(a),
+        "n_b": len(b),
+        "mean_a": a.mean(),
+        "mean_b": b.mean(),
+        "se_a": a.sem(),
+        "se_b": b.sem(),
+    }
+
+
+def _warn_of_repeated_records(frame: pd.DataFrame, groups: pd.Series) -> None:
+    records = records_of(frame)
+    if records is None:
+        return
+    is_repeat = pd.DataFrame({"record": records, "group": groups.to_numpy()}).duplicated()
+    if is_repeat.any():
+        repeated = records[is_repeat.to_numpy()].unique().tolist()
+        warn(
+            f"Record {first_few(repeated)} has several rows in one group, as windows give. Each "
+            "row was taken for a subject, which makes p far too small. Sum them up first, as with "
+            "features.groupby('record').median().",
+            InputWarning,
+        )
 
 
 def _pairs(
@@ -112,7 +161,8 @@ def _pairs(
     pairs = {(a, b): (tables[a], tables[b]) for a, b in combinations(tables, 2)}
     if subjects is not None:
         for (a, b), (first, second) in pairs.items():
-            pairs[a, b] = first, second = first.align(second, join="inner", axis=0)
+            first, second = first.align(second, join="inner", axis=0)
+            pairs[a, b] = first, second
             if len(first) < fewest:
                 raise ValueError(
                     f"Groups {a!r} and {b!r} share {len(first)} subjects; a paired test needs at "

@@ -11,7 +11,11 @@ CORRECTIONS = ("holm-sidak", "holm", "bonferroni", "fdr_bh", None)
 
 _NORMALITY_LEVEL = 0.05
 _ROUNDING = 1e-12
-_SMALL_GROUP, _MOST_RANKS = 8, 1000  # SciPy is exact for such a group too, but only without ties
+_MISLEADING_ERROR = 4 / 3
+# SciPy is exact at these sizes too, but only without ties.
+_SMALL_GROUP = 8
+_MOST_RANKS = 1000
+_MOST_EXACT_PAIRS = 50
 
 
 class Result(NamedTuple):
@@ -28,19 +32,39 @@ def run_test(a: Floats, b: Floats, test: str, paired: bool) -> Result:
     """Test values that have no NaN; the result is empty if they do not vary."""
     rounding = _ROUNDING * max(np.abs(a).max(), np.abs(b).max())
     if paired:
-        sizes = _without_rounding(np.append(0, np.abs(a - b)), rounding)[1:]
-        samples = [np.sign(a - b) * sizes]
-    else:
-        samples = np.split(_without_rounding(np.r_[a, b], rounding), [len(a)])
+        return _test_pairs(a, b, test, rounding)
+    return _test_groups(a, b, test, rounding)
+
+
+def misleads_student(a: Floats, b: Floats) -> bool:
+    """Tell whether pooling the variances understates the standard error by a quarter or more."""
+    variances = np.array([a.var(ddof=1), b.var(ddof=1)])
+    sizes = np.array([len(a), len(b)])
+    pooled = np.average(variances, weights=sizes - 1) * (1 / sizes).sum()
+    separate = (variances / sizes).sum()
+    return bool(separate > _MISLEADING_ERROR**2 * pooled)
+
+
+def _test_pairs(a: Floats, b: Floats, test: str, rounding: float) -> Result:
+    sizes = _without_rounding(np.append(0, np.abs(a - b)), rounding)[1:]
+    differences = np.sign(a - b) * sizes
     if test == "auto":
-        test = "t" if all(map(_looks_normal, samples)) else "wilcoxon" if paired else "mann-whitney"
-    if test in ("t", "paired-t"):
-        if not any(map(np.ptp, samples)):
-            return Result()
-        return _paired_t(a, b) if paired else _student(a, b)
-    if paired:
-        return _wilcoxon(*samples) if samples[0].any() else Result()
-    return _mann_whitney(*samples) if np.ptp(np.concatenate(samples)) else Result()
+        test = "t" if _looks_normal(differences) else "wilcoxon"
+    if test == "wilcoxon":
+        return _wilcoxon(differences) if differences.any() else Result()
+    return _paired_t(a, b) if np.ptp(differences) else Result()
+
+
+def _test_groups(a: Floats, b: Floats, test: str, rounding: float) -> Result:
+    together = _without_rounding(np.r_[a, b], rounding)
+    tied_a, tied_b = np.split(together, [len(a)])
+    if test == "auto":
+        test = "t" if _looks_normal(tied_a) and _looks_normal(tied_b) else "mann-whitney"
+    if test == "mann-whitney":
+        return _mann_whitney(tied_a, tied_b) if np.ptp(together) else Result()
+    if not (np.ptp(tied_a) or np.ptp(tied_b)):
+        return Result()
+    return _welch(a, b) if test == "welch" else _student(a, b)
 
 
 def _without_rounding(x: Floats, rounding: float) -> Floats:
@@ -55,7 +79,8 @@ def _without_rounding(x: Floats, rounding: float) -> Floats:
 def adjust(p: Floats, correction: str | None) -> Floats:
     """Correct p-values as one family, to which the NaN do not belong."""
     order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
-    rising, remaining = p[order], np.arange(len(order), 0, -1)
+    rising = p[order]
+    remaining = np.arange(len(order), 0, -1)
     if correction == "holm-sidak":
         with np.errstate(divide="ignore"):
             rising = np.maximum.accumulate(-np.expm1(remaining * np.log1p(-rising)))
@@ -81,13 +106,21 @@ def _student(a: Floats, b: Floats) -> Result:
     return Result("t", t, "cohen-d", t * np.sqrt(1 / len(a) + 1 / len(b)), p)
 
 
+def _welch(a: Floats, b: Floats) -> Result:
+    t, p = stats.ttest_ind_from_stats(
+        a.mean(), a.std(ddof=1), len(a), b.mean(), b.std(ddof=1), len(b), equal_var=False
+    )
+    return _student(a, b)._replace(test="welch", statistic=t, p=p)
+
+
 def _paired_t(a: Floats, b: Floats) -> Result:
     t, p = stats.ttest_rel(a, b)
     return Result("paired-t", t, "cohen-dz", t / np.sqrt(len(a)), p)
 
 
 def _mann_whitney(a: Floats, b: Floats) -> Result:
-    (u, p), ranks = stats.mannwhitneyu(a, b), stats.rankdata(np.r_[a, b])
+    u, p = stats.mannwhitneyu(a, b)
+    ranks = stats.rankdata(np.r_[a, b])
     if min(len(a), len(b)) <= _SMALL_GROUP and len(set(ranks)) < len(ranks) <= _MOST_RANKS:
         p = _exact_rank_sum(ranks, ranks[: len(a)] if len(a) <= len(b) else ranks[len(a) :])
     return Result("mann-whitney", u, "rank-biserial", 2 * u / (len(a) * len(b)) - 1, p)
@@ -95,7 +128,8 @@ def _mann_whitney(a: Floats, b: Floats) -> Result:
 
 def _exact_rank_sum(ranks: Floats, own: Floats) -> float:
     """Return twice the smaller tail of the sum of `own`, over every choice of as many ranks."""
-    doubled, observed = np.round(2 * ranks).astype(int), round(2 * own.sum())
+    doubled = np.round(2 * ranks).astype(int)
+    observed = round(2 * own.sum())
     ways = np.zeros((len(own) + 1, len(own) * doubled.max() + 1))  # by how many, and their sum
     ways[0, 0] = 1
     for rank in doubled:
@@ -105,7 +139,23 @@ def _exact_rank_sum(ranks: Floats, own: Floats) -> float:
 
 
 def _wilcoxon(differences: Floats) -> Result:
-    w, p = stats.wilcoxon(differences)
     changed = differences[differences != 0]
     ranks = stats.rankdata(np.abs(changed))
-    return Result("wilcoxon", w, "rank-biserial", (np.sign(changed) * ranks).sum() / ranks.sum(), p)
+    above = ranks[changed > 0].sum()
+    below = ranks[changed < 0].sum()
+    w = min(above, below)
+    if len(changed) <= _MOST_EXACT_PAIRS:
+        p = _exact_signed_rank(ranks, w)
+    else:
+        p = stats.wilcoxon(changed).pvalue
+    return Result("wilcoxon", w, "rank-biserial", (above - below) / ranks.sum(), p)
+
+
+def _exact_signed_rank(ranks: Floats, w: float) -> float:
+    """Return twice the chance of a rank sum of at most `w`, over every choice of signs."""
+    doubled = np.round(2 * ranks).astype(int)  # tied ranks are halves
+    ways = np.zeros(doubled.sum() + 1)
+    ways[0] = 1
+    for rank in doubled:
+        ways[rank:] += ways[:-rank].copy()
+    return float(min(2 * ways[: round(2 * w) + 1].sum() / ways.sum(), 1))
