@@ -1,33 +1,41 @@
 """The measures for one series at one scale, on the same code as the transformers."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from skmse._arrays import Floats
 from skmse._checks import Seed, check_choice, check_integer
-from skmse._engine.evaluate import INPUT, check_policies, evaluate_one
+from skmse._engine.evaluate import INPUT, evaluate_one
 from skmse._input.missing import NAN_POLICIES, apply_nan_policy
 from skmse._input.series import as_pair, as_series
-from skmse._kernels.direct import LONGEST
 from skmse._limits import MAX_Q, MAX_SCALE
 from skmse._measures.approximate import ApproximateEntropy
 from skmse._measures.base import Measure
-from skmse._measures.coarse_graining import (
-    METHODS,
-    OF_SPREAD,
-    WITH_SEVERAL_VERSIONS,
-    coarse_grainer,
-)
+from skmse._measures.coarse import CoarseGrainer
 from skmse._measures.conditional import ConditionalEntropy
 from skmse._measures.dispersion import DispersionEntropy
 from skmse._measures.distribution import DistributionEntropy
 from skmse._measures.fuzzy import FuzzyEntropy
+from skmse._measures.grainings import GRAININGS, METHODS
 from skmse._measures.permutation import PermutationEntropy
 from skmse._measures.q_entropy import QSampleEntropy, SDiffQ
-from skmse._measures.sample import CrossSampleEntropy, SampleEntropy, plain_sample_entropy
+from skmse._measures.sample import CrossSampleEntropy, SampleEntropy
 from skmse._measures.signal import prepare
+from skmse._types import (
+    CoarseGraining,
+    Correction,
+    Membership,
+    NanPolicy,
+    OneCoarseSeries,
+    OnUndefined,
+    SeveralCoarseSeries,
+    Surrogates,
+    Ties,
+    Tolerance,
+)
 
 
 class EntropyDecomposition(NamedTuple):
@@ -44,9 +52,9 @@ def sample_entropy(
     m: int = 2,
     r: float = 0.15,
     delay: int = 1,
-    tolerance: str = "fixed",
-    nan_policy: str = "raise",
-    on_undefined: str = "warn",
+    tolerance: Tolerance = "fixed",
+    nan_policy: NanPolicy = "raise",
+    on_undefined: OnUndefined = "warn",
 ) -> float:
     """Return the sample entropy of one series, -ln(A / B).
 
@@ -59,12 +67,8 @@ def sample_entropy(
     >>> round(sample_entropy([1, 1, 1, 1, 2], m=1, r=0.5, tolerance="absolute"), 4)
     0.6931
     """
-    measure, series = SampleEntropy(m, r, delay, tolerance, "mean"), as_series(x, INPUT)
-    if measure.m == 2 and measure.delay == 1 and tolerance != "absolute":
-        check_policies(nan_policy, on_undefined)
-        if (value := plain_sample_entropy(np.array(series[: LONGEST + 1]), measure.r)) is not None:
-            return value
-    return _one(measure, series, nan_policy, on_undefined)
+    measure = SampleEntropy(m, r, delay, tolerance, "mean")
+    return _value_of(measure, x, nan_policy, on_undefined)
 
 
 def cross_sample_entropy(
@@ -74,8 +78,8 @@ def cross_sample_entropy(
     m: int = 2,
     r: float = 0.15,
     delay: int = 1,
-    nan_policy: str = "raise",
-    on_undefined: str = "warn",
+    nan_policy: NanPolicy = "raise",
+    on_undefined: OnUndefined = "warn",
 ) -> float:
     """Return the cross sample entropy of two equally long series, each standardised.
 
@@ -99,8 +103,8 @@ def dispersion_entropy(
     delay: int = 1,
     normalize: bool = False,
     fluctuation: bool = False,
-    nan_policy: str = "raise",
-    on_undefined: str = "warn",
+    nan_policy: NanPolicy = "raise",
+    on_undefined: OnUndefined = "warn",
 ) -> float:
     """Return the dispersion entropy of one series, -sum(p ln p) over patterns of classes.
 
@@ -112,7 +116,7 @@ def dispersion_entropy(
     1.735126
     """
     measure = DispersionEntropy(m, c, delay, "fixed", normalize, "mean", fluctuation)
-    return _one(measure, x, nan_policy, on_undefined)
+    return _value_of(measure, x, nan_policy, on_undefined)
 
 
 def fuzzy_entropy(
@@ -122,10 +126,10 @@ def fuzzy_entropy(
     r: float = 0.15,
     n: float = 2,
     delay: int = 1,
-    membership: str = "chen2007",
+    membership: Membership = "chen2007",
     remove_mean: bool = True,
-    nan_policy: str = "raise",
-    on_undefined: str = "warn",
+    nan_policy: NanPolicy = "raise",
+    on_undefined: OnUndefined = "warn",
 ) -> float:
     """Return the fuzzy entropy of one series, ln(phi_m / phi_m+1).
 
@@ -136,9 +140,8 @@ def fuzzy_entropy(
     >>> round(fuzzy_entropy([4, 7, 9, 10, 6, 11, 3]), 4)
     1.7785
     """
-    return _one(
-        FuzzyEntropy(m, r, n, delay, membership, remove_mean, "mean"), x, nan_policy, on_undefined
-    )
+    measure = FuzzyEntropy(m, r, n, delay, membership, remove_mean, "mean")
+    return _value_of(measure, x, nan_policy, on_undefined)
 
 
 def permutation_entropy(
@@ -147,10 +150,10 @@ def permutation_entropy(
     m: int = 3,
     delay: int = 1,
     weighted: bool = False,
-    ties: str = "first",
+    ties: Ties = "first",
     normalize: bool = False,
-    nan_policy: str = "raise",
-    on_undefined: str = "warn",
+    nan_policy: NanPolicy = "raise",
+    on_undefined: OnUndefined = "warn",
 ) -> float:
     """Return the permutation entropy of one series, -sum(p ln p) over rank orders.
 
@@ -161,9 +164,8 @@ def permutation_entropy(
     >>> round(permutation_entropy([4, 7, 9, 10, 6, 11, 3], weighted=True), 6)
     0.980084
     """
-    return _one(
-        PermutationEntropy(m, delay, weighted, ties, normalize, "mean"), x, nan_policy, on_undefined
-    )
+    measure = PermutationEntropy(m, delay, weighted, ties, normalize, "mean")
+    return _value_of(measure, x, nan_policy, on_undefined)
 
 
 def approximate_entropy(
@@ -172,9 +174,9 @@ def approximate_entropy(
     m: int = 2,
     r: float = 0.15,
     delay: int = 1,
-    tolerance: str = "fixed",
-    nan_policy: str = "raise",
-    on_undefined: str = "warn",
+    tolerance: Tolerance = "fixed",
+    nan_policy: NanPolicy = "raise",
+    on_undefined: OnUndefined = "warn",
 ) -> float:
     """Return the approximate entropy of one series, Phi_m - Phi_m+1.
 
@@ -185,7 +187,8 @@ def approximate_entropy(
     >>> round(approximate_entropy([85, 80, 89] * 17, r=3, tolerance="absolute"), 9)
     -1.0997e-05
     """
-    return _one(ApproximateEntropy(m, r, delay, tolerance, "mean"), x, nan_policy, on_undefined)
+    measure = ApproximateEntropy(m, r, delay, tolerance, "mean")
+    return _value_of(measure, x, nan_policy, on_undefined)
 
 
 def distribution_entropy(
@@ -194,8 +197,8 @@ def distribution_entropy(
     m: int = 2,
     n_bins: int = 512,
     delay: int = 1,
-    nan_policy: str = "raise",
-    on_undefined: str = "warn",
+    nan_policy: NanPolicy = "raise",
+    on_undefined: OnUndefined = "warn",
 ) -> float:
     """Return the distribution entropy of one series, from 0 to 1.
 
@@ -206,7 +209,8 @@ def distribution_entropy(
     >>> round(distribution_entropy([0, 1, 3, 7, 0], n_bins=2), 6)
     0.918296
     """
-    return _one(DistributionEntropy(m, n_bins, delay, "mean"), x, nan_policy, on_undefined)
+    measure = DistributionEntropy(m, n_bins, delay, "mean")
+    return _value_of(measure, x, nan_policy, on_undefined)
 
 
 def conditional_entropy(
@@ -214,9 +218,9 @@ def conditional_entropy(
     *,
     m: int = 2,
     n_bins: int = 6,
-    correction: str | None = "past",
-    nan_policy: str = "raise",
-    on_undefined: str = "warn",
+    correction: Correction = "past",
+    nan_policy: NanPolicy = "raise",
+    on_undefined: OnUndefined = "warn",
 ) -> EntropyDecomposition:
     """Return the named tuple ``(conditional, self, shannon)`` for one series.
 
@@ -235,14 +239,34 @@ def conditional_entropy(
     return EntropyDecomposition(*values.tolist())
 
 
+@overload
+def q_sample_entropy(
+    x: ArrayLike,
+    q: float,
+    *,
+    m: int = ...,
+    r: float = ...,
+    nan_policy: NanPolicy = ...,
+    on_undefined: OnUndefined = ...,
+) -> float: ...
+@overload
+def q_sample_entropy(
+    x: ArrayLike,
+    q: Sequence[Any] | np.ndarray,
+    *,
+    m: int = ...,
+    r: float = ...,
+    nan_policy: NanPolicy = ...,
+    on_undefined: OnUndefined = ...,
+) -> Floats: ...
 def q_sample_entropy(
     x: ArrayLike,
     q: ArrayLike,
     *,
     m: int = 2,
     r: float = 0.15,
-    nan_policy: str = "raise",
-    on_undefined: str = "warn",
+    nan_policy: NanPolicy = "raise",
+    on_undefined: OnUndefined = "warn",
 ) -> float | Floats:
     """Return log_q(A) - log_q(B), for the match probabilities of m and m + 1 samples.
 
@@ -259,17 +283,43 @@ def q_sample_entropy(
     return _shaped(evaluate_one(measure, (as_series(x, INPUT),), nan_policy, on_undefined), grid)
 
 
+@overload
+def sdiff_q(
+    x: ArrayLike,
+    q: float,
+    *,
+    m: int = ...,
+    r: float = ...,
+    surrogates: Surrogates = ...,
+    n_surrogates: int = ...,
+    random_state: Seed = ...,
+    nan_policy: NanPolicy = ...,
+    on_undefined: OnUndefined = ...,
+) -> float: ...
+@overload
+def sdiff_q(
+    x: ArrayLike,
+    q: Sequence[Any] | np.ndarray,
+    *,
+    m: int = ...,
+    r: float = ...,
+    surrogates: Surrogates = ...,
+    n_surrogates: int = ...,
+    random_state: Seed = ...,
+    nan_policy: NanPolicy = ...,
+    on_undefined: OnUndefined = ...,
+) -> Floats: ...
 def sdiff_q(
     x: ArrayLike,
     q: ArrayLike,
     *,
     m: int = 2,
     r: float = 0.15,
-    surrogates: str = "shuffled",
+    surrogates: Surrogates = "shuffled",
     n_surrogates: int = 20,
     random_state: Seed = 0,
-    nan_policy: str = "raise",
-    on_undefined: str = "warn",
+    nan_policy: NanPolicy = "raise",
+    on_undefined: OnUndefined = "warn",
 ) -> float | Floats:
     """Return the SDiff_q curve: the q sample entropy of a series less that of its shuffles.
 
@@ -287,8 +337,16 @@ def sdiff_q(
     return _shaped(evaluate_one(measure, (as_series(x, INPUT),), nan_policy, on_undefined), grid)
 
 
+@overload
 def coarse_grain(
-    x: ArrayLike, scale: int, *, method: str = "mean", nan_policy: str = "raise"
+    x: ArrayLike, scale: int, *, method: OneCoarseSeries = ..., nan_policy: NanPolicy = ...
+) -> Floats: ...
+@overload
+def coarse_grain(
+    x: ArrayLike, scale: int, *, method: SeveralCoarseSeries, nan_policy: NanPolicy = ...
+) -> list[Floats]: ...
+def coarse_grain(
+    x: ArrayLike, scale: int, *, method: CoarseGraining = "mean", nan_policy: NanPolicy = "raise"
 ) -> Floats | list[Floats]:
     """Return a series at a scale.
 
@@ -316,19 +374,21 @@ def coarse_grain(
     >>> coarse_grain([1, 3, 5, 7, 9], 2, method="two_sided")
     [array([2., 6.]), array([4., 8.])]
     """
-    method = check_choice("method", method, METHODS)
-    scale = check_integer("scale", scale, 1 + (method in OF_SPREAD), MAX_SCALE)
+    graining = GRAININGS[check_choice("method", method, METHODS)]
+    scale = check_integer("scale", scale, graining.smallest_scale, MAX_SCALE)
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     series = as_series(x, INPUT)
-    (series,) = apply_nan_policy((series,), INPUT, nan_policy) or (np.full(len(series), np.nan),)
-    signals = prepare([series])._replace(rounding=np.array([-1.0]))  # nothing is made flat
-    versions = coarse_grainer(signals, method)(np.array([0]), np.array([scale]))
-    exponent = versions.original.exponent[0]
-    parts = [np.ldexp(versions.series(k), exponent) for k in range(len(versions))]
-    return parts if method in WITH_SEVERAL_VERSIONS else parts[0]
+    recording = apply_nan_policy((series,), INPUT, nan_policy)
+    if recording is None:
+        recording = (np.full(len(series), np.nan),)
+    signals = prepare(recording)._replace(rounding=np.array([-1.0]))  # nothing is made flat
+    coarse = CoarseGrainer(signals, graining)(np.array([0]), np.array([scale]))
+    exponent = coarse.original.exponent[0]
+    all_series = [np.ldexp(coarse.series(k), exponent) for k in range(len(coarse))]
+    return all_series if graining.has_several else all_series[0]
 
 
-def _one(measure: Measure, x: ArrayLike, nan_policy: str, on_undefined: str) -> float:
+def _value_of(measure: Measure, x: ArrayLike, nan_policy: str, on_undefined: str) -> float:
     return float(evaluate_one(measure, (as_series(x, INPUT),), nan_policy, on_undefined)[0])
 
 

@@ -9,13 +9,16 @@ import numpy as np
 from sklearn.utils import Tags
 
 from skmse._arrays import Floats
-from skmse._checks import check_verbose
+from skmse._checks import check_choices, check_verbose
 from skmse._engine.evaluate import Batch, check_policies, evaluate
 from skmse._engine.parallel import check_n_jobs
-from skmse._input.collection import RecordingTransformer
+from skmse._input.collection import Collection
+from skmse._input.estimator import RecordingTransformer
 from skmse._input.missing import screen
+from skmse._input.series import Recording
 from skmse._measures.base import Measure
-from skmse._transformers.columns import Bands, Columns, Pools, ScaleColumns, Scales
+from skmse._transformers.columns import POOLS, Columns, ScaleColumns
+from skmse._types import Bands, Pools, Scales
 
 _POLICIES = """\
 nan_policy : {"raise", "skip", "omit", "propagate"}, default="raise"
@@ -108,11 +111,10 @@ class FeatureTransformer(RecordingTransformer):
 
     def _features(self, X: Any, reset: bool) -> Floats:
         measure, columns, batch = self._begin(X, reset)
-        n_jobs, verbose = getattr(self, "n_jobs", None), getattr(self, "verbose", False)
-        title = type(self).__name__ if verbose else None
-        return columns.table(
-            evaluate(measure, batch, columns.scales, self.on_undefined, n_jobs, title)
-        )
+        n_jobs = getattr(self, "n_jobs", None)
+        title = type(self).__name__ if getattr(self, "verbose", False) else None
+        values = evaluate(measure, batch, columns.scales, self.on_undefined, n_jobs, title)
+        return columns.table(values)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Name the columns, from the parameters alone.
@@ -135,27 +137,36 @@ class FeatureTransformer(RecordingTransformer):
         tags.input_tags.allow_nan = self.nan_policy != "raise"
         return tags
 
+    def _check_parameters(self) -> None:
+        self._checked()
+
     def _columns(self) -> Columns:
         return Columns()
 
     def _checked(self) -> tuple[Measure, Columns]:
         """Make the measure from the parameters that it names; it checks them itself."""
         check_policies(self.nan_policy, self.on_undefined)
-        given = {name: getattr(self, name) for name in _parameters_of(self._measure_type)}
-        return self._measure_type(**given), self._columns()
+        parameters = {name: getattr(self, name) for name in _parameters_of(self._measure_type)}
+        return self._measure_type(**parameters), self._columns()
 
     def _begin(self, X: Any, reset: bool) -> tuple[Measure, Columns, Batch]:
         measure, columns = self._checked()
         measure.draw()
-        given = self._collect(X, reset)
+        collection = self._collect(X, reset)
         try:
-            limit = measure.longest(columns.scales, len(given.recordings[0]))
-            recordings = screen(given.recordings, given.name, self.nan_policy, limit)
+            limit = measure.longest(columns.scales, len(collection.recordings[0]))
+            recordings = screen(collection.recordings, collection.name, self.nan_policy, limit)
         except ValueError as error:
-            if given.doubt:
-                raise ValueError(f"{given.doubt} As it is: {error}") from None
+            if collection.doubt:
+                raise ValueError(f"{collection.doubt} As it is: {error}") from None
             raise
-        return measure, columns, Batch(recordings, given.name, given.doubt, given.is_one_column)
+        return measure, columns, self._batch(measure, collection, recordings)
+
+    def _batch(
+        self, measure: Measure, collection: Collection, recordings: list[Recording | None]
+    ) -> Batch:
+        """Hand the checked recordings over. A measure that needs more of them looks here."""
+        return Batch(recordings, collection.name, [collection.doubt], collection.is_one_column)
 
 
 class MultiscaleTransformer(FeatureTransformer):
@@ -183,6 +194,15 @@ class MultiscaleTransformer(FeatureTransformer):
         check_n_jobs(self.n_jobs)
         check_verbose(self.verbose)
         return ScaleColumns(self.scales, self.bands, self.pool)
+
+    def _batch(
+        self, measure: Measure, collection: Collection, recordings: list[Recording | None]
+    ) -> Batch:
+        batch = super()._batch(measure, collection, recordings)
+        if self.bands is None and check_choices("pool", self.pool, POOLS) != ("mean",):
+            unused = f"pool={self.pool!r} was not used: there are no bands of scales to pool."
+            return batch._replace(doubts=[*batch.doubts, unused])
+        return batch
 
 
 @cache

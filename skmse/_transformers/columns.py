@@ -9,10 +9,7 @@ import numpy as np
 from skmse._arrays import Floats
 from skmse._checks import check_choices, is_integer, is_list
 from skmse._limits import MAX_SCALE
-
-Scales = int | Sequence[int]
-Bands = Mapping[str, tuple[int, int]] | None
-Pools = str | Sequence[str]
+from skmse._types import Bands, Pools, Scales
 
 
 def _sum(values: Floats, scales: Floats) -> Floats:
@@ -57,29 +54,29 @@ class ScaleColumns(Columns):
 
     def __init__(self, scales: Scales, bands: Bands, pool: Pools) -> None:
         self.scales = _check_scales(scales)
-        self._pools = check_choices("pool", pool, POOLS)
-        self._bands = {} if bands is None else _check_bands(bands, self.scales)
-        for name, members in self._bands.items():
-            if "slope" in self._pools and len(members) < 2:
+        self.pools = check_choices("pool", pool, POOLS)
+        self.bands = {} if bands is None else _check_bands(bands, self.scales)
+        for name, members in self.bands.items():
+            if "slope" in self.pools and len(members) < 2:
                 raise ValueError(
                     f"pool='slope' needs two or more scales, but the band {name!r} holds only "
                     f"scale {members[0]}."
                 )
-        if self._bands:
-            self.scales = sorted(set().union(*self._bands.values()))
+        if self.bands:
+            self.scales = sorted(set().union(*self.bands.values()))
 
     def names(self, measures: Sequence[str]) -> list[str]:
         """Name the columns: by measure, then scale; or by measure, band and pool."""
-        pooled = [f"{band}_{pool}" for band in self._bands for pool in self._pools]
+        pooled = [f"{band}_{pool}" for band in self.bands for pool in self.pools]
         return [f"{measure}_{end}" for measure in measures for end in pooled or self.scales]
 
     def table(self, values: Floats) -> Floats:
         """Lay out values by recording, measure and scale as the columns of `names`."""
-        if self._bands:
+        if self.bands:
             pooled = [
                 _POOLS[pool](values[..., np.isin(self.scales, members)], np.array(members, float))
-                for members in self._bands.values()
-                for pool in self._pools
+                for members in self.bands.values()
+                for pool in self.pools
             ]
             values = np.stack(pooled, axis=-1)
         return super().table(values)

@@ -1,10 +1,11 @@
 """RefinedConditionalEntropy."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from skmse._measures.conditional import ConditionalEntropy
 from skmse._transformers.base import MultiscaleTransformer
-from skmse._transformers.columns import Bands, Pools, Scales
+from skmse._types import Bands, Correction, NanPolicy, OnUndefined, Pools, Scales
 
 
 class RefinedConditionalEntropy(MultiscaleTransformer):
@@ -54,13 +55,13 @@ class RefinedConditionalEntropy(MultiscaleTransformer):
         *,
         m: int = 2,
         n_bins: int = 6,
-        correction: str | None = "past",
+        correction: Correction = "past",
         measures: str | Sequence[str] = ("conditional", "self"),
-        coarse_graining: str = "butterworth",
+        coarse_graining: Literal["butterworth", "mean"] = "butterworth",
         bands: Bands = None,
         pool: Pools = "mean",
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:

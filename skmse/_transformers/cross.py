@@ -2,7 +2,15 @@
 
 from skmse._measures.sample import CrossSampleEntropy
 from skmse._transformers.base import MultiscaleTransformer
-from skmse._transformers.columns import Bands, Pools, Scales
+from skmse._types import (
+    Bands,
+    CoarseGraining,
+    FixedOrVarying,
+    NanPolicy,
+    OnUndefined,
+    Pools,
+    Scales,
+)
 
 
 class CrossMSE(MultiscaleTransformer):
@@ -57,12 +65,12 @@ class CrossMSE(MultiscaleTransformer):
         m: int = 2,
         r: float = 0.15,
         delay: int = 1,
-        tolerance: str = "varying",
-        coarse_graining: str = "mean",
+        tolerance: FixedOrVarying = "varying",
+        coarse_graining: CoarseGraining = "mean",
         bands: Bands = None,
         pool: Pools = "mean",
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:

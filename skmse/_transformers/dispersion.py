@@ -2,7 +2,15 @@
 
 from skmse._measures.dispersion import DispersionEntropy
 from skmse._transformers.base import MultiscaleTransformer
-from skmse._transformers.columns import Bands, Pools, Scales
+from skmse._types import (
+    Bands,
+    CoarseGraining,
+    FixedOrVarying,
+    NanPolicy,
+    OnUndefined,
+    Pools,
+    Scales,
+)
 
 
 class MultiscaleDispersionEntropy(MultiscaleTransformer):
@@ -54,14 +62,14 @@ class MultiscaleDispersionEntropy(MultiscaleTransformer):
         m: int = 2,
         c: int = 6,
         delay: int = 1,
-        mapping: str = "fixed",
+        mapping: FixedOrVarying = "fixed",
         normalize: bool = False,
         fluctuation: bool = False,
-        coarse_graining: str = "mean",
+        coarse_graining: CoarseGraining = "mean",
         bands: Bands = None,
         pool: Pools = "mean",
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:

@@ -2,7 +2,7 @@
 
 from skmse._measures.distribution import DistributionEntropy
 from skmse._transformers.base import MultiscaleTransformer
-from skmse._transformers.columns import Bands, Pools, Scales
+from skmse._types import Bands, CoarseGraining, NanPolicy, OnUndefined, Pools, Scales
 
 
 class MultiscaleDistributionEntropy(MultiscaleTransformer):
@@ -47,11 +47,11 @@ class MultiscaleDistributionEntropy(MultiscaleTransformer):
         m: int = 2,
         n_bins: int = 512,
         delay: int = 1,
-        coarse_graining: str = "mean",
+        coarse_graining: CoarseGraining = "mean",
         bands: Bands = None,
         pool: Pools = "mean",
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from skmse._arrays import Floats
 from skmse._measures.function import Function
 from skmse._transformers.base import MultiscaleTransformer
-from skmse._transformers.columns import Bands, Pools, Scales
+from skmse._types import Bands, CoarseGraining, NanPolicy, OnUndefined, Pools, Scales
 
 
 class MultiscaleFunction(MultiscaleTransformer):
@@ -44,11 +44,11 @@ class MultiscaleFunction(MultiscaleTransformer):
         scales: Scales = 20,
         *,
         name: str | None = None,
-        coarse_graining: str = "mean",
+        coarse_graining: CoarseGraining = "mean",
         bands: Bands = None,
         pool: Pools = "mean",
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:

@@ -2,7 +2,7 @@
 
 from skmse._measures.fuzzy import FuzzyEntropy
 from skmse._transformers.base import MultiscaleTransformer
-from skmse._transformers.columns import Bands, Pools, Scales
+from skmse._types import Bands, CoarseGraining, Membership, NanPolicy, OnUndefined, Pools, Scales
 
 
 class MultiscaleFuzzyEntropy(MultiscaleTransformer):
@@ -55,13 +55,13 @@ class MultiscaleFuzzyEntropy(MultiscaleTransformer):
         r: float = 0.15,
         n: float = 2,
         delay: int = 1,
-        membership: str = "chen2007",
+        membership: Membership = "chen2007",
         remove_mean: bool = True,
-        coarse_graining: str = "mean",
+        coarse_graining: CoarseGraining = "mean",
         bands: Bands = None,
         pool: Pools = "mean",
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:

@@ -1,17 +1,47 @@
 """MultivariateSampleEntropy and MultivariateDispersionEntropy."""
 
-from skmse._input.collection import ANY_CHANNELS
+from skmse._engine.evaluate import Batch
+from skmse._input.collection import ANY_CHANNELS, Collection
+from skmse._input.series import Recording
+from skmse._limits import MAX_CHANNELS
 from skmse._measures import multivariate
+from skmse._measures.base import Measure
 from skmse._transformers.base import MultiscaleTransformer
-from skmse._transformers.columns import Bands, Pools, Scales
+from skmse._types import Bands, CoarseGraining, NanPolicy, OnUndefined, Pools, Scales
+
+_FEWEST_SAMPLES = 30
 
 
-class MultivariateSampleEntropy(MultiscaleTransformer):
+class _MultivariateTransformer(MultiscaleTransformer):
+    """Measure the channels of each recording together."""
+
+    _series_per_recording = ANY_CHANNELS
+
+    def _batch(
+        self, measure: Measure, collection: Collection, recordings: list[Recording | None]
+    ) -> Batch:
+        batch = super()._batch(measure, collection, recordings)
+        n_rows = len(recordings)
+        n_samples = len(collection.recordings[0][0])
+        could_be_channels = 1 < n_rows <= MAX_CHANNELS and n_samples >= max(n_rows, _FEWEST_SAMPLES)
+        if not collection.is_matrix or not could_be_channels:
+            return batch
+        doubt = (
+            f"X is a matrix, so each of its {n_rows} rows was taken for a recording of one "
+            "channel. If they are the channels of one recording x, pass [x]."
+        )
+        return batch._replace(doubts=[*batch.doubts, doubt])
+
+
+class MultivariateSampleEntropy(_MultivariateTransformer):
     """Multivariate multiscale sample entropy: the columns ``mvmse_1``, ``mvmse_2``, ...
 
     Each channel is standardised once, and m samples of each are joined into a vector. The entropy
     is ln(B / A), where B is the share of pairs of vectors that match, and A that share once each is
     extended in one channel. Matches grow rare with each channel, so many need a larger `r`.
+
+    The value depends on the order of the channels, since the extended vectors are compared place by
+    place. That is the method: keep one order in a study.
 
     A recording is an array of shape (channels, T), a frame with a column for each channel, or a
     tuple of equally long series. `X` may also be a frame with a column of series for each channel.
@@ -43,7 +73,6 @@ class MultivariateSampleEntropy(MultiscaleTransformer):
     """
 
     _measure_type = multivariate.MultivariateSampleEntropy
-    _series_per_recording = ANY_CHANNELS
 
     def __init__(
         self,
@@ -52,11 +81,11 @@ class MultivariateSampleEntropy(MultiscaleTransformer):
         m: int = 2,
         r: float = 0.15,
         delay: int = 1,
-        coarse_graining: str = "mean",
+        coarse_graining: CoarseGraining = "mean",
         bands: Bands = None,
         pool: Pools = "mean",
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:
@@ -67,7 +96,7 @@ class MultivariateSampleEntropy(MultiscaleTransformer):
         self.coarse_graining = coarse_graining
 
 
-class MultivariateDispersionEntropy(MultiscaleTransformer):
+class MultivariateDispersionEntropy(_MultivariateTransformer):
     """Multivariate multiscale dispersion entropy: the columns ``mvmde_1``, ``mvmde_2``, ...
 
     The normal CDF maps each channel to c classes, and m classes of each are joined. Every choice of
@@ -103,7 +132,6 @@ class MultivariateDispersionEntropy(MultiscaleTransformer):
     """
 
     _measure_type = multivariate.MultivariateDispersionEntropy
-    _series_per_recording = ANY_CHANNELS
 
     def __init__(
         self,
@@ -112,11 +140,11 @@ class MultivariateDispersionEntropy(MultiscaleTransformer):
         m: int = 2,
         c: int = 6,
         delay: int = 1,
-        coarse_graining: str = "mean",
+        coarse_graining: CoarseGraining = "mean",
         bands: Bands = None,
         pool: Pools = "mean",
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:

@@ -2,7 +2,7 @@
 
 from skmse._measures.permutation import PermutationEntropy
 from skmse._transformers.base import MultiscaleTransformer
-from skmse._transformers.columns import Bands, Pools, Scales
+from skmse._types import Bands, CoarseGraining, NanPolicy, OnUndefined, Pools, Scales, Ties
 
 
 class MultiscalePermutationEntropy(MultiscaleTransformer):
@@ -50,13 +50,13 @@ class MultiscalePermutationEntropy(MultiscaleTransformer):
         m: int = 3,
         delay: int = 1,
         weighted: bool = False,
-        ties: str = "first",
+        ties: Ties = "first",
         normalize: bool = False,
-        coarse_graining: str = "mean",
+        coarse_graining: CoarseGraining = "mean",
         bands: Bands = None,
         pool: Pools = "mean",
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:

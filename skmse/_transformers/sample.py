@@ -2,7 +2,7 @@
 
 from skmse._measures.sample import SampleEntropy
 from skmse._transformers.base import MultiscaleTransformer
-from skmse._transformers.columns import Bands, Pools, Scales
+from skmse._types import Bands, CoarseGraining, NanPolicy, OnUndefined, Pools, Scales, Tolerance
 
 
 class MultiscaleSampleEntropy(MultiscaleTransformer):
@@ -54,12 +54,12 @@ class MultiscaleSampleEntropy(MultiscaleTransformer):
         m: int = 2,
         r: float = 0.15,
         delay: int = 1,
-        tolerance: str = "fixed",
-        coarse_graining: str = "mean",
+        tolerance: Tolerance = "fixed",
+        coarse_graining: CoarseGraining = "mean",
         bands: Bands = None,
         pool: Pools = "mean",
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:

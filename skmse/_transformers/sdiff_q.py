@@ -1,11 +1,12 @@
 """SDiffQAttributes."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from skmse._checks import Seed
 from skmse._measures.q_entropy import QAttributes
 from skmse._transformers.base import MultiscaleTransformer
-from skmse._transformers.columns import Bands, Pools, Scales
+from skmse._types import Bands, NanPolicy, OnUndefined, Pools, Scales, Surrogates
 
 
 class SDiffQAttributes(MultiscaleTransformer):
@@ -62,16 +63,16 @@ class SDiffQAttributes(MultiscaleTransformer):
         *,
         m: int = 2,
         r: float = 0.15,
-        surrogates: str = "shuffled",
+        surrogates: Surrogates = "shuffled",
         n_surrogates: int = 20,
         q_range: tuple[float, float] = (-2, 2),
         attributes: str | Sequence[str] = ("sdiff_max", "q_max", "q_zero"),
-        peak: str = "interior",
+        peak: Literal["interior", "range"] = "interior",
         random_state: Seed = 0,
         bands: Bands = None,
         pool: Pools = "mean",
-        nan_policy: str = "raise",
-        on_undefined: str = "warn",
+        nan_policy: NanPolicy = "raise",
+        on_undefined: OnUndefined = "warn",
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:
