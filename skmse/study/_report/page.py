@@ -7,22 +7,19 @@ import tempfile
 from collections import defaultdict
 from html import escape
 from importlib.resources import files
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
+from typing import Any, NamedTuple, TextIO
 
 import numpy as np
 import pandas as pd
 
 from skmse._arrays import Floats
-from skmse._cli.methods import describe
-from skmse._cli.recipe import dumps
-from skmse._cli.sketch import profile
 from skmse._transformers.names import in_words, parse_name
-from skmse.io._folder import Entry
 from skmse.plot._style import look
-
-if TYPE_CHECKING:
-    from skmse._cli.study import Outcome, Study
+from skmse.study._notes import Wording
+from skmse.study._paragraph import Facts, describe_run
+from skmse.study._recipe import dumps
+from skmse.study._report.sketch import profile
+from skmse.study._run import Done, Run
 
 SIGNATURE = '<meta name="generator" content="skmse">'
 _DOUBTFUL = 0.05  # of the beats missing or flagged
@@ -43,8 +40,12 @@ class _Row(NamedTuple):
 class Report:
     """Gathers the page a recording at a time. Memory holds only a few numbers for each."""
 
-    def __init__(self, study: "Study", folder: Path) -> None:
-        self._study, self._folder = study, folder
+    def __init__(self, run: Run, word: Wording) -> None:
+        self._run = run
+        self._word = word
+        self._study = study = run.plan
+        self._folder = run.folder
+        self._facts = Facts()
         self._spool = tempfile.SpooledTemporaryFile(2**20)  # noqa: SIM115
         self._rows: list[_Row] = []
         self._failures: list[str] = []
@@ -56,13 +57,17 @@ class Report:
         """Remove what waits on disk."""
         self._spool.close()
 
-    def add(self, entry: Entry, outcome: "Outcome", notes: list[str], error: str | None) -> None:
-        """Take in one file."""
-        if error or outcome.sketch is None:
+    def add(self, done: Done) -> None:
+        """Take in one recording."""
+        entry, _, outcome = done
+        self._facts.add(outcome)
+        notes = list(map(self._word, outcome.notes))
+        if outcome.details is None:
             name = entry.path.relative_to(self._folder).as_posix()
-            self._failures.append(f"<li><b>{escape(name)}</b>: {escape(error or '')}</li>")
+            error = self._word(outcome.error) if outcome.error else ""
+            self._failures.append(f"<li><b>{escape(name)}</b>: {escape(error)}</li>")
             return
-        group, (quality, drawing) = entry.group or "no group", outcome.sketch
+        group, (quality, drawing) = entry.group or "no group", outcome.details.sketch
         values = pd.DataFrame(outcome.features).mean().to_numpy()
         count, mean, squares = self._moments[group]
         change = np.nan_to_num(values - mean)
@@ -93,7 +98,7 @@ class Report:
         self._rows.append(_Row(is_doubtful, share, self._spool.tell(), len(part)))
         self._spool.write(part)
 
-    def write(self, file: TextIO, remarks: list[str]) -> None:
+    def write(self, file: TextIO) -> None:
         """Write the whole page."""
         name, rows = (
             escape(self._folder.resolve().name),
@@ -117,7 +122,7 @@ class Report:
             '<h2 id="read">What was read</h2><div class="tiles">'
             + "".join(f"<p><b>{n:,}</b> {words}</p>" for words, n in tiles.items())
             + "</div>"
-            + "".join(f'<p class="note">{escape(remark)}</p>' for remark in remarks)
+            + "".join(f'<p class="note">{escape(remark)}</p>' for remark in self._run.remarks)
         )
         if self._failures:
             file.write(
@@ -176,7 +181,7 @@ class Report:
         return (
             '<h2 id="profiles">Groups</h2><p>The mean of each group and its standard error, '
             "over the recordings in which a value is defined. No test is made."
-            + " A recording counts once, with the mean of its windows." * self._study.has_starts
+            + " A recording counts once, with the mean of its windows." * bool(self._study.keys)
             + f" Only the {_MOST_GROUPS} largest groups are shown."
             * (len(self._sizes) > len(groups))
             + f'</p><p class="key">{key}</p><div class="panels">{"".join(figures)}</div>'
@@ -185,7 +190,7 @@ class Report:
         )
 
     def _methods(self) -> str:
-        paragraph, references = describe(self._study, len(self._rows))
+        paragraph, references = describe_run(self._study, self._facts)
         return (
             f'<h2 id="methods">Methods</h2><p>{escape(paragraph)}</p><ul class="references">'
             + "".join(f"<li>{escape(reference)}</li>" for reference in references)

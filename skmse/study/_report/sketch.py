@@ -8,9 +8,11 @@ import numpy as np
 
 from skmse._arrays import Floats
 from skmse._input.missing import unpadded_length
-from skmse.plot._series import default_flags, view_of
+from skmse._intervals.verdict import Verdict
+from skmse.plot._series import view_of
 from skmse.plot._style import look
-from skmse.preprocessing import assess_quality
+from skmse.preprocessing._ectopic import flag_ectopic
+from skmse.preprocessing._quality import COLUMNS, quality_of
 
 _WIDTH, _HEIGHT = 600, 100
 _MOST_MARKS = 300
@@ -23,13 +25,14 @@ class Sketch(NamedTuple):
     drawing: str
 
 
-def sketch(x: Floats) -> Sketch:
+def sketch(x: Floats, verdict: Verdict) -> Sketch:
     """Draw the range of the beats at each pixel, with flagged and missing ones marked."""
     x = x[: unpadded_length(np.isnan(x))]
-    quality, missing = assess_quality([x]).iloc[0].to_dict(), np.isnan(x)
+    quality = dict(zip(COLUMNS, quality_of(x, verdict), strict=True))
+    missing = np.isnan(x)
     if missing.all():
         return Sketch(quality, "")
-    flagged = default_flags(x) & ~missing
+    flagged = flag_ectopic(x) & ~missing & verdict.has_beats
     low, high = view_of(x, flagged)
     across = np.arange(len(x)) * _WIDTH // len(x)
     down = np.round(_HEIGHT * (high - np.clip(x, low, high)) / (high - low or 1))

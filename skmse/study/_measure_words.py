@@ -1,0 +1,182 @@
+"""The measures and their settings, in words. A new entropy needs nothing here."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from skmse._measures.base import MultiscaleMeasure
+from skmse._measures.dfa import DFA
+from skmse._measures.frequency import WINDOW, BandPowers, needs_long_windows
+from skmse._measures.function import Function
+from skmse._transformers.base import FeatureTransformer
+from skmse._transformers.columns import ScaleColumns
+from skmse._transformers.names import in_words
+from skmse.study._words import Sentence, listed, span
+
+# Settings that other sentences cover, or that do not change a value.
+_SAID_ELSEWHERE = {
+    *("scales", "bands", "pool", "coarse_graining", "tolerance", "measures", "attributes"),
+    *("nan_policy", "on_undefined", "n_jobs", "verbose", "random_state"),
+    *("function", "name", "fluctuation", "surrogates"),
+}
+_PHRASES = {
+    "m": "embedding dimension m = {}",
+    "delay": "a delay of {}",
+    "c": "c = {} classes",
+    "n_bins": "{} bins",
+    "n": "exponent n = {}",
+}
+# A setting and its value, and what to say; nothing where the cited method says it already.
+_CHOICES = {
+    ("delay", 1): "",
+    ("normalize", False): "",
+    ("normalize", True): "normalisation by the largest possible value",
+    ("weighted", False): "",
+    ("weighted", True): "each pattern weighted by its variance",
+    ("ties", "first"): "ties ranked by order of occurrence",
+    ("ties", "equal"): "ties given equal ranks",
+    ("mapping", "fixed"): "the normal distribution fitted to the original series",
+    ("mapping", "varying"): "the normal distribution fitted at each scale",
+    ("membership", "chen2007"): "the membership function exp(\N{MINUS SIGN}dⁿ/r)",
+    ("membership", "chen2009"): "the membership function exp(\N{MINUS SIGN}(d/r)ⁿ)",
+    ("remove_mean", True): "each template's mean removed",
+    ("remove_mean", False): "the templates' means kept",
+    ("correction", "past"): "the correction for past patterns that occur once",
+    ("correction", "pattern"): "the correction for whole patterns that occur once",
+    ("correction", None): "no correction for patterns that occur once",
+    ("peak", "interior"): "",
+    ("peak", "range"): "a maximum at an end of that range accepted",
+}
+_TOLERANCES = {
+    "fixed": "times the SD of the original series",
+    "varying": "times the SD of each coarse-grained series",
+    "absolute": "in the unit of the series",
+}
+_POOLS = {"mean": "mean", "sum": "sum", "slope": "least-squares slope"}
+
+
+def describe_measure(transformer: FeatureTransformer) -> Iterator[Sentence]:
+    """Say what a transformer computes."""
+    measure, columns = transformer._checked()
+    sources = tuple(filter(None, measure.source.split("; ")))
+    if isinstance(measure, BandPowers):
+        yield Sentence(_band_powers(measure), sources)
+    elif isinstance(measure, DFA):
+        yield Sentence(_dfa(measure), sources)
+    elif isinstance(measure, MultiscaleMeasure) and isinstance(columns, ScaleColumns):
+        what = listed([in_words(name) for name in measure.names])
+        settings = listed(list(_settings(transformer.get_params())))
+        text = f"We computed {what}{_citation(sources)} at {_scales(columns.scales)}"
+        yield Sentence(f"{text}, with {settings}." if settings else f"{text}.", sources)
+        yield from _over_scales(measure, columns)
+    else:
+        what = listed([in_words(name) for name in measure.names])
+        yield Sentence(f"In the time domain we computed the {what}{_citation(sources)}.", sources)
+
+
+def describe_holes(transformers: Sequence[FeatureTransformer]) -> Iterator[Sentence]:
+    """Say how each kind of measure among these dealt with missing beats."""
+    for transformer in transformers:
+        if transformer.nan_policy == "omit":
+            yield Sentence("Missing beats were dropped, and the beats on either side joined.")
+        if transformer.nan_policy != "skip":
+            continue
+        measure, columns = transformer._checked()
+        if isinstance(measure, BandPowers | DFA):
+            yield Sentence(measure.around_holes)
+        elif isinstance(measure, Function):
+            continue
+        elif isinstance(measure, MultiscaleMeasure):
+            yield Sentence(
+                "For the entropies, templates that contained a missing beat were left out "
+                "(Dong et al. 2019).",
+                ("Dong et al. 2019",),
+            )
+            if max(columns.scales) > 1 and measure.graining.name != "time_shift":
+                yield Sentence("A coarse-grained value needed at least half of its beats.")
+        else:
+            yield Sentence(
+                "The time-domain measures used the known beats, and adjacent pairs of them."
+            )
+
+
+def _citation(sources: Sequence[str]) -> str:
+    return f" ({'; '.join(sources)})" if sources else ""
+
+
+def _scales(scales: Sequence[int]) -> str:
+    if len(scales) == 1:
+        return f"scale {scales[0]}"
+    if scales[-1] - scales[0] == len(scales) - 1:
+        return f"scales {scales[0]} to {scales[-1]}"
+    return f"scales {listed(scales)}"
+
+
+def _settings(parameters: dict[str, Any]) -> Iterator[str]:
+    names = sorted(parameters.keys() - _SAID_ELSEWHERE)
+    order = ["m", "r", "c", "n_bins", "n", "n_surrogates", "q_range"]
+    names.sort(key=lambda name: order.index(name) if name in order else len(order))
+    for name in names:
+        phrase = _setting(name, parameters[name], parameters)
+        if phrase:
+            yield phrase
+
+
+def _setting(name: str, value: Any, parameters: dict[str, Any]) -> str:
+    if name == "r":
+        return f"tolerance r = {value:g} {_TOLERANCES[parameters.get('tolerance', 'fixed')]}"
+    if name == "q_range":
+        return f"q from {value[0]:g} to {value[1]:g}"
+    if name == "n_surrogates":
+        if parameters["surrogates"] == "expected":
+            return "the matches expected of shuffled series in place of surrogates"
+        return f"{value} shuffled surrogates"
+    if isinstance(value, str | int | None) and (name, value) in _CHOICES:
+        return _CHOICES[name, value]
+    return _PHRASES.get(name, f"{name.replace('_', ' ')} = {{}}").format(value)
+
+
+def _over_scales(measure: MultiscaleMeasure, columns: ScaleColumns) -> Iterator[Sentence]:
+    name = in_words(measure.names[0])
+    if max(columns.scales) > 1:
+        graining = measure.graining
+        text = f"For {name}, {graining.in_words} ({graining.source})."
+        if graining.name == "mean":
+            text = f"Unless stated otherwise, {graining.in_words} ({graining.source})."
+        yield Sentence(text, (graining.source,))
+    if columns.bands:
+        pools = listed([_POOLS[pool] for pool in columns.pools])
+        bands = [
+            f"{span(scales[0], scales[-1])} ({band})" for band, scales in columns.bands.items()
+        ]
+        yield Sentence(f"We report the {pools} over scales {listed(bands)}.")
+
+
+def _band_powers(measure: BandPowers) -> str:
+    bands = [
+        f"{name.upper() if name.endswith('f') and len(name) <= 4 else name} ({span(*band)} Hz)"
+        for name, band in measure.bands.items()
+    ]
+    text = (
+        f"For spectral analysis ({measure.source}), the intervals were resampled at "
+        f"{measure.rate} Hz by a cubic spline, and the power spectrum was estimated by Welch's "
+        f"method, with Hann windows of up to {WINDOW} s that overlapped by half. Power was "
+        f"integrated over the {listed(bands)} {'bands' if len(bands) > 1 else 'band'}."
+    )
+    if any(map(needs_long_windows, measure.bands.values())):
+        text += (
+            " Bands that reach below 0.003 Hz used windows of four cycles of their lowest "
+            "frequency or, where there was no room for those, the whole recording untapered."
+        )
+    return text
+
+
+def _dfa(measure: DFA) -> str:
+    exponents = [
+        f"{in_words(f'dfa_{name}').removeprefix('DFA ').removeprefix('dfa_')} over boxes of "
+        f"{span(sizes[0], sizes[-1])} beats"
+        for name, sizes in measure.bands.items()
+    ]
+    return (
+        f"Detrended fluctuation analysis ({measure.source}), with linear detrending in "
+        f"non-overlapping boxes, gave {listed(exponents)}."
+    )

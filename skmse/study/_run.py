@@ -1,0 +1,122 @@
+"""One pass of a study over a cohort, a recording at a time, for `Study` and for the command."""
+
+from collections import Counter
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from skmse import __version__
+from skmse.io._entries import Cohort, Entry
+from skmse.io._levels import Levels
+from skmse.io._subjects import match_subjects, subjects_table
+from skmse.preprocessing._quality import COLUMNS
+from skmse.study._outcome import Outcome, failure, outcome_of, without_place
+from skmse.study._plan import Plan
+from skmse.study._recipe import current_versions
+
+
+class Done(NamedTuple):
+    """A recording that has had its turn."""
+
+    entry: Entry
+    subject: dict[str, Any]
+    """What the table of subjects says of it."""
+    outcome: Outcome
+
+    def rows(self) -> Iterator[list[Any]]:
+        """Yield its rows of the table."""
+        outcome = self.outcome
+        for k, features in enumerate(outcome.features.tolist()):
+            keys = outcome.keys[k] if outcome.keys else ()
+            quality = outcome.quality[k] if outcome.quality else ()
+            described = self.subject.values()
+            yield [self.entry.name, self.entry.group, *keys, *described, *features, *quality]
+
+
+class Run:
+    """Lists the recordings at once, so that a mistake shows before the long work."""
+
+    def __init__(self, plan: Plan, folder: Path, ignore: Sequence[Path] = ()) -> None:
+        self.plan = plan
+        self.folder = folder
+        self.remarks: list[str] = []
+        """Warnings about the cohort as a whole. They are complete when the pass is."""
+        subjects = input_files(plan, folder)["the table of subjects"]
+        ignored = [*ignore, *input_files(plan, folder).values()]
+        pattern = plan.recipe.read["pattern"]
+        self._cohort = Cohort(folder, plan.options, plan.needs_times, pattern, ignore=ignored)
+        self._subjects = self._join_subjects(subjects)
+        self.header = self._header()
+        self._compare_versions()
+
+    def __len__(self) -> int:
+        return len(self._cohort.entries)
+
+    def each(
+        self, has_details: bool, n_jobs: int | None = None, scheduler: str | None = None
+    ) -> Generator[Done, None, None]:
+        """Yield the recordings in order, as they are done."""
+        work = partial(outcome_of, self.plan, has_details)
+        levels = Levels()
+        with closing(self._cohort.each(work, n_jobs, scheduler)) as results:
+            for k, (entry, result) in enumerate(zip(self._cohort.entries, results, strict=True)):
+                outcome = failure(result) if isinstance(result, Exception) else result
+                if outcome.error:
+                    outcome = outcome._replace(error=without_place(outcome.error, entry))
+                levels.add(entry.name, outcome.level)
+                subject = dict(zip(self._subjects.columns, self._subjects.iloc[k], strict=True))
+                yield Done(entry, subject, outcome)
+        mixed_units = levels.describe_mixed_units()
+        if mixed_units:
+            self.remarks.append(mixed_units)
+
+    def _join_subjects(self, path: Path | None) -> pd.DataFrame:
+        """Put the recordings in their groups, and return the table's other columns."""
+        entries = self._cohort.entries
+        if path is None:
+            return pd.DataFrame(index=range(len(entries)))
+        table = subjects_table(path, path.parent, self.plan.options.decimal).convert_dtypes()
+        table, unmatched = match_subjects([entry.name for entry in entries], table)
+        if unmatched:
+            self.remarks.append(unmatched)
+        if "group" in table:
+            for k, group in enumerate(table.pop("group")):
+                if pd.notna(group):
+                    entries[k] = entries[k]._replace(group=str(group))
+        return table.astype(object)
+
+    def _header(self) -> list[str]:
+        header = ["record", "group", *self.plan.keys, *self._subjects.columns, *self.plan.names]
+        if self.plan.has_quality:
+            header += COLUMNS
+        for name, count in Counter(header).items():
+            if count > 1:
+                raise ValueError(f"The table would have two columns named {name!r}. Rename one.")
+        return header
+
+    def _compare_versions(self) -> None:
+        then = self.plan.recipe.versions
+        now = current_versions()
+        changed = [
+            f"{name} {old} (now {now[name]})" for name, old in then.items() if old != now[name]
+        ]
+        if not changed:
+            return
+        remark = f"The recipe was written with {', '.join(changed)}; last digits may differ."
+        if then.get("skmse", __version__) != __version__:
+            remark += " The manual's page on upgrading lists the results that skmse has corrected."
+        self.remarks.append(remark)
+
+
+def input_files(plan: Plan, folder: Path) -> dict[str, Path | None]:
+    """Return the files, other than recordings, that a study reads, by what they are."""
+    recipe = plan.recipe
+    subjects = recipe.read["subjects"]
+    return {
+        "the table of subjects": None if subjects is None else recipe.find(subjects, folder),
+        "the recipe": recipe.path,
+    }

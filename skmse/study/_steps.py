@@ -1,0 +1,73 @@
+"""The steps that only a study's Pipeline has. Pickles find them here."""
+
+from typing import Any
+
+from skmse._advice import refusal
+from skmse._input.collection import ANY_CHANNELS, Collection
+from skmse._input.series import Recording, times_of
+from skmse._input.windows import WindowSize, check_window_size
+from skmse._transformers.over_windows import OverWindows
+from skmse.preprocessing import SegmentSelector, split_windows
+from skmse.preprocessing._base import SeriesTransformer, unpadded, with_times
+
+
+class AsColumns(SeriesTransformer):
+    """Give the channels of each recording as a frame of series, in which columns can be chosen."""
+
+    _series_per_recording = ANY_CHANNELS
+    _ends_a_branch = True
+
+    def _apply(self, collection: Collection) -> list[Recording]:
+        return [
+            self._timed(collection, row, each) for row, each in enumerate(collection.recordings)
+        ]
+
+    def __sklearn_clone__(self) -> "AsColumns":
+        return AsColumns()
+
+
+class FirstBeats(SegmentSelector):
+    """Keep the first beats, with their times, which windows in seconds need."""
+
+    def _apply(self, collection: Collection) -> list[Recording]:
+        for row in range(len(collection.recordings)):
+            length = len(unpadded(collection, row)[0])
+            if length < self.n_beats:
+                cause = f"{collection.name(row)} has only {length:,} beats."
+                raise refusal(cause, f"Lower {{first:{self.n_beats}}}, or leave the recording out.")
+        segments = zip(super()._apply(collection), collection.items, strict=True)
+        return [with_times(segment, times_of(item)) for segment, item in segments]
+
+
+class Windows(SeriesTransformer):
+    """Make each window a recording, as `split_windows` does."""
+
+    _series_per_recording = ANY_CHANNELS
+
+    def __init__(
+        self, n_beats: int | None = None, *, seconds: float | None = None, step: float | None = None
+    ) -> None:
+        self.n_beats = n_beats
+        self.seconds = seconds
+        self.step = step
+
+    def _apply(self, collection: Collection) -> list[Recording]:
+        return collection.recordings
+
+    def _wrap(self, X: Any, collection: Collection, recordings: list[Recording]) -> Any:
+        return split_windows(X, **self.get_params())
+
+
+class OverWindowsOfTime(OverWindows):
+    """`OverWindows`, with windows of so many seconds."""
+
+    def __init__(
+        self, transformer: Any, seconds: float, *, step: Any = None, aggregate: Any = "median"
+    ) -> None:
+        self.transformer = transformer
+        self.seconds = seconds
+        self.step = step
+        self.aggregate = aggregate
+
+    def _size(self) -> WindowSize:
+        return check_window_size(None, self.seconds, self.step)
