@@ -26,12 +26,12 @@ from skmse._kernels.jit import kernel
 def outer():
     return inner()
 """
-INNER = "from skmse._kernels.jit import step\n@step\ndef inner():\n    return {}\n"
+INNER = "from skmse._kernels.jit import subroutine\n@subroutine\ndef inner():\n    return {}\n"
 
 
 @pytest.fixture
 def install(tmp_path):
-    """A copy of the package, with a kernel that calls a step in another file."""
+    """A copy of the package, with a kernel that calls a subroutine in another file."""
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(skmse.__file__).parent, tmp_path / "skmse", ignore=ignore)
     (tmp_path / "skmse/_kernels/outer.py").write_text(OUTER)

@@ -12,10 +12,10 @@ import skmse
 from skmse import _limits
 from skmse._cli.arguments import make_parser
 from skmse._cli.main import main
-from skmse._cli.recipe import MEASURES
-from skmse._measures.coarse_graining import METHODS
-from skmse._references import COARSE_GRAININGS, REFERENCES
+from skmse._measures.grainings import GRAININGS
+from skmse._references import REFERENCES
 from skmse._transformers.names import transformers
+from skmse.study._recipe import MEASURES
 from tests.helpers import ROOT, run_python
 from tests.test_stability import MODULES
 
@@ -85,8 +85,7 @@ def test_every_measure_and_flag_is_described(capsys):
 
 def test_every_source_is_listed_and_credited():
     assert re.findall(r"(?m)^- (.*)", text_of("citing.md")) == sorted(REFERENCES.values())
-    assert set(COARSE_GRAININGS) == set(METHODS)
-    for source in COARSE_GRAININGS.values():
+    for source in (graining.source for graining in GRAININGS.values()):
         assert source in REFERENCES
         assert source in text_of("methods.md")
 

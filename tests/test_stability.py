@@ -27,6 +27,7 @@ MODULES = [
     "skmse.plot",
     "skmse.preprocessing",
     "skmse.stats",
+    "skmse.study",
 ]
 
 
@@ -185,10 +186,13 @@ LAYERS = [
         "_extras",
         "_interrupts",
         "_limits",
+        "_record_names",
         "_references",
+        "_types",
         "_warnings",
     },
     {"_kernels"},
+    {"_intervals"},
     {"_measures"},
     {"_input"},
     {"_engine"},
@@ -196,6 +200,7 @@ LAYERS = [
     {"__init__"},
     {"io", "preprocessing", "stats"},
     {"datasets", "plot"},
+    {"study"},
     {"_cli"},
     {"__main__"},
 ]

@@ -1,18 +1,14 @@
-"""The command's flags, and how they override a recipe."""
+"""The command's flags."""
 
 import argparse
-import os
 import re
 from pathlib import Path
 from typing import Any
 
 from skmse import __version__
-from skmse._checks import check_choices
-from skmse._cli.recipe import MEASURES, STEPS, Recipe, load, parameters_of
 from skmse._transformers.over_windows import AGGREGATES
-from skmse.io._subjects import subjects_path
+from skmse.study._recipe import MEASURES
 
-_FOR_MEASURES = ("m", "r", "tolerance", "coarse_graining", "pool")
 _SWITCH = argparse.BooleanOptionalAction
 
 
@@ -89,71 +85,6 @@ def make_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def as_flag(name: str, value: str) -> str:
-    """Spell one of the library's arguments as the command takes it."""
-    special = {("peaks", "False"): "--no-peaks", ("beats", "'normal'"): "--normal-beats"}
-    special["beats", "'all'"] = "--no-normal-beats"
-    return special.get((name, value), f"--{name.replace('_', '-')}={value}")
-
-
-def recipe_from(arguments: argparse.Namespace) -> Recipe:
-    """Lay the flags over the recipe that is named, or over the defaults."""
-    recipe = load(arguments.recipe) if arguments.recipe else Recipe()
-    flags = {name: value for name, value in vars(arguments).items() if value is not None}
-    for name in flags.keys() & {"measures", "pool", "aggregate", "column"}:
-        flags[name] = [item.strip() for value in flags[name] for item in value.split(",")]
-    if "column" in flags:
-        flags["columns"] = [int(name) if name.isdecimal() else name for name in flags["column"]]
-    if "normal_beats" in flags:
-        flags["beats"] = "normal" if flags["normal_beats"] else "all"
-    if path := subjects_path(flags.get("subjects"), arguments.folder):
-        flags["subjects"] = _seen_from(arguments.folder, path)
-    for section in (recipe.read, recipe.table):
-        section |= {name: flags[name] for name in section if name in flags}
-    for name in flags.keys() & STEPS.keys():
-        settings = recipe.steps.pop(name, {})
-        recipe.steps |= {name: settings} if flags[name] else {}
-    _override_measures(recipe, flags)
-    return recipe
-
-
-def _override_measures(recipe: Recipe, flags: dict[str, Any]) -> None:
-    names = [name.casefold() for name in flags.get("measures", recipe.measures or ["mse"])]
-    check_choices("--measures", names, sorted(MEASURES))
-    recipe.measures = {name: recipe.measures.get(name, {}) for name in names}
-    takes = {name: parameters_of(MEASURES[name]) for name in names}
-    for flag in flags.keys() & _FOR_MEASURES:
-        if not any(flag in each for each in takes.values()):
-            raise ValueError(
-                f"{as_flag(flag, '')[:-1]} is for none of the measures {', '.join(names)}."
-            )
-    cleans = (
-        any(flags.get(name) for name in (*STEPS, "normal_beats")) or flags.get("gaps") == "mark"
-    )
-    for name, settings in recipe.measures.items():
-        settings |= {
-            flag: flags[flag] for flag in _FOR_MEASURES if flag in flags and flag in takes[name]
-        }
-        if "scales" in takes[name]:  # the bands of the other measures are not of scales
-            if "bands" in flags:
-                settings["scales"] = max(last for _, last in flags["bands"].values())
-            settings |= {flag: flags[flag] for flag in ("scales", "bands") if flag in flags}
-        if cleans:
-            settings["nan_policy"] = "skip"
-    if "pool" in flags and not any(
-        "pool" in each and each.get("bands") for each in recipe.measures.values()
-    ):
-        raise ValueError("--pool needs --bands.")
-
-
-def _seen_from(folder: Path, path: Path) -> str:
-    """Name a file from the recordings' folder, so that a recipe holds wherever it is run."""
-    try:
-        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return str(path.resolve())
-
-
 def _sheet(text: str) -> str | int:
     return int(text) if text.isdecimal() else re.sub(r"""^(['"])(\d+)\1$""", r"\2", text)
 
@@ -176,11 +107,12 @@ def _scales(text: str) -> int | list[int]:
     return [scale for first, last in ranges for scale in range(first, last + 1)]
 
 
-def _bands(text: str) -> dict[str, tuple[int, int]]:
-    bands = {}
+def _bands(text: str) -> dict[str, tuple[float, float]]:
+    bands: dict[str, tuple[float, float]] = {}
     for item in text.split(","):
         name, _, ends = item.rpartition("=")
         if not name.strip() or name.strip() in bands:
             raise argparse.ArgumentTypeError(f"{item!r} needs a name of its own, as in short=1-5")
-        bands[name.strip()] = _range(ends)
+        in_hertz = re.fullmatch(r"\s*(\d*\.?\d+)-(\d*\.?\d+)\s*", ends) if "." in ends else None
+        bands[name.strip()] = (float(in_hertz[1]), float(in_hertz[2])) if in_hertz else _range(ends)
     return bands

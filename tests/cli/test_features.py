@@ -6,7 +6,6 @@ from sklearn.pipeline import make_pipeline, make_union
 
 import skmse
 from skmse._cli import features
-from skmse._cli.recipe import MEASURES
 from skmse.io import read_cohort
 from skmse.preprocessing import (
     ArtifactCorrector,
@@ -16,6 +15,7 @@ from skmse.preprocessing import (
     assess_quality,
     split_windows,
 )
+from skmse.study._recipe import MEASURES
 from tests.helpers import pink, run_python, sampled_rr, write_files
 
 

@@ -91,7 +91,7 @@ def test_a_cluster_reads_the_files_and_may_lose_a_worker(run, tmp_path, client, 
             os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
     monkeypatch.setattr("skmse._cli.features.Progress.advance", kill)
-    monkeypatch.setattr("skmse._cli.study.read_file", None)  # only the workers can read
+    monkeypatch.setattr("skmse.io._entries.read_file", None)  # only the workers can read
     status, table, _ = run(
         folder, "--measures", "sdiffq", "--scales", 2, "--scheduler", client.scheduler.address
     )

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import skmse
-from skmse._cli.recipe import MEASURES
+from skmse.study._recipe import MEASURES
 from tests.helpers import ROOT, write_files
 from tests.test_stability import seeded_series
 

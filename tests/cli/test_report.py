@@ -6,8 +6,8 @@ from html.parser import HTMLParser
 
 import pytest
 
-from skmse._cli.recipe import MEASURES
 from skmse._references import REFERENCES
+from skmse.study._recipe import MEASURES
 from tests.helpers import pink, write_files
 
 HOSTILE = "<img src=x onerror=\"document.title='run'\">"

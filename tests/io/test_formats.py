@@ -47,8 +47,7 @@ def scratch(tmp_path_factory):
     return tmp_path_factory.mktemp("damaged")
 
 
-# SciPy's own parser of MATLAB files can crash on damage.
-@pytest.mark.parametrize("name", [name for name in FILES if not name.endswith(".mat")])
+@pytest.mark.parametrize("name", FILES)
 @given(st.data())
 def test_damage_gives_a_result_or_a_clear_error(scratch, name, data):
     content = bytearray(FILES[name])
@@ -87,7 +86,8 @@ def test_annotations_against_the_wfdb_package(scratch, marks):
     wfdb.wrann("a", "atr", np.cumsum(steps), **given, write_dir=scratch)
     theirs = wfdb.rdann(str(scratch / "a"), "atr", return_label_elements="label_store")
     ours = decode((scratch / "a.atr").read_bytes())
-    assert_array_equal(ours, [theirs.sample, theirs.label_store, theirs.chan])
+    assert list(ours.texts.values()) == list(filter(None, notes))
+    assert_array_equal(ours[:3], [theirs.sample, theirs.label_store, theirs.chan])
 
 
 def test_the_rate_of_annotations(read, tmp_path):

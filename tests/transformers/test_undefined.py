@@ -127,7 +127,7 @@ def test_a_zero_beyond_the_range_leaves_the_peak_defined():
     assert SDiffQAttributes(1, q_range=(0, 0.6), attributes="q_max").transform([pink(3000)]) > 0
 
 
-@pytest.mark.parametrize("cls", [cls for cls in TRANSFORMERS if cls._measure_type.spread])
+@pytest.mark.parametrize("cls", [cls for cls in TRANSFORMERS if cls._measure_type.distorted_by])
 def test_one_outlier_warning_names_the_recordings(cls):
     gappy = pink(2000)
     gappy[100] = 200

@@ -1,0 +1,56 @@
+"""The library's advice in the command's own words, and only advice that is not yet followed."""
+
+from skmse._advice import Advice
+from skmse.study._plan import Plan
+
+_FLAGS = {
+    *("first", "bands", "tolerance", "coarse_graining", "column", "gaps", "unit", "ecg"),
+    *("sep", "decimal", "encoding", "skip_rows", "blank_lines", "sheet", "fs"),
+}
+_SWITCHES = {
+    ("peaks", "False"): "--no-peaks",
+    ("ecg", "True"): "--ecg",
+    ("beats", "'normal'"): "--normal-beats",
+    ("beats", "'all'"): "--no-normal-beats",
+}
+# What the command offers where the library advises a step or a function.
+_REMEDIES = {
+    "holes": "Use --ectopic to measure around such beats, or --correct to interpolate them.",
+    "length": "Use a shorter --window.",
+    "times": "Give --window in beats.",
+    "peaks": "Pass --fs with their units per second (1 for seconds), to take their intervals.",
+    "unit": "If they are intervals, say so with --unit=ms.",
+}
+
+
+def as_flag(name: str, value: str) -> str:
+    """Spell one of the library's arguments as the command takes it."""
+    if (name, value) in _SWITCHES:
+        return _SWITCHES[name, value]
+    if name not in _FLAGS:
+        return f"{name} = {value} in a recipe" if value else f"{name} in a recipe"
+    return f"--{name.replace('_', '-')}={value}"
+
+
+def in_command_words(plan: Plan, has_report: bool, advice: Advice) -> str:
+    """Word advice on one line."""
+    remedy = _remedy(plan, has_report, advice.need)
+    text = advice.worded(as_flag) if remedy is None else f"{advice.cause} {remedy}".strip()
+    return text.replace("\n", " ").replace("read_cohort", "The command, given this file alone,")
+
+
+def _remedy(plan: Plan, has_report: bool, need: str | None) -> str | None:
+    look = "The report shows them." if has_report else "Look at them with --report."
+    if need == "cleaning":
+        if "ectopic" in plan.steps:
+            return f"These remain after cleaning. {look}"
+        return f"{look} --ectopic removes most such beats from RR intervals in sinus rhythm."
+    if need == "dequantizing":
+        return "" if "dequantize" in plan.steps else "Use --dequantize."
+    if need == "quality":
+        return "" if plan.has_quality else "--quality gives every share."
+    if need == "invented":
+        return "" if "ectopic" in plan.steps else "--ectopic invents nothing."
+    if need == "holes" and plan.steps:
+        return "Set nan_policy = 'skip' in the recipe to measure around them."
+    return _REMEDIES.get(need or "")
