@@ -1,5 +1,8 @@
 """Multiscale entropy features of physiological series, as scikit-learn transformers."""
 
+import importlib as _importlib
+import typing as _typing
+
 from skmse._functions import (
     approximate_entropy,
     coarse_grain,
@@ -32,11 +35,28 @@ from skmse._transformers.permutation import MultiscalePermutationEntropy
 from skmse._transformers.sample import MultiscaleSampleEntropy
 from skmse._transformers.sdiff_q import SDiffQAttributes
 from skmse._transformers.time_domain import TimeDomainFeatures
-from skmse._warnings import InputWarning, OutlierWarning, ResolutionWarning, UndefinedEntropyWarning
+from skmse._warnings import (
+    CleaningWarning,
+    InputWarning,
+    OutlierWarning,
+    ResolutionWarning,
+    UndefinedEntropyWarning,
+)
 
-__version__ = "0.1.0"
+if _typing.TYPE_CHECKING:
+    from skmse import datasets as datasets
+    from skmse import io as io
+    from skmse import plot as plot
+    from skmse import preprocessing as preprocessing
+    from skmse import stats as stats
+    from skmse import study as study
+
+__version__ = "0.2.0"
+
+_SUBMODULES = ("datasets", "io", "plot", "preprocessing", "stats", "study")
 
 __all__ = [
+    "CleaningWarning",
     "CrossMSE",
     "DFAFeatures",
     "FrequencyDomainFeatures",
@@ -70,3 +90,16 @@ __all__ = [
     "sample_entropy",
     "sdiff_q",
 ]
+
+
+if not _typing.TYPE_CHECKING:  # a type checker would take any misspelt name for a submodule
+
+    def __getattr__(name: str) -> object:
+        """Load a submodule on first use."""
+        if name in _SUBMODULES:
+            return _importlib.import_module(f"skmse.{name}")
+        raise AttributeError(f"module 'skmse' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_SUBMODULES})
