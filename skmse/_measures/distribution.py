@@ -44,9 +44,12 @@ class DistributionEntropy(TemplateMeasure):
         templates = embed(coarse.values, coarse.bounds, self.m, self.delay * gaps, gaps, spare=1)
         too_short = np.diff(templates.bounds) < gaps + MIN_TEMPLATES - 1
         least, greatest = distance_ranges(templates)
-        has_range = greatest - least > coarse.original.rounding[coarse.rows]
+        rounding = coarse.original.rounding[coarse.rows]
+        has_range = greatest - least > rounding
         # A distance d falls in the bin floor(d * factor + offset).
         factors = self.n_bins / np.where(has_range, greatest - least, np.inf)
-        offsets = EDGE_SLACK - np.where(has_range, least - coarse.tie_widths, 0) * factors
+        # Only where templates are tied does the series lie on a grid, with distances on the edges.
+        slack = np.where(least <= rounding, coarse.tie_widths, 0)
+        offsets = EDGE_SLACK - np.where(has_range, least - slack, 0) * factors
         entropies = binned_entropies(templates, factors, offsets, self.n_bins)
         return Estimates.of(entropies / math.log(self.n_bins)).unless(too_short, Cause.TOO_SHORT)
