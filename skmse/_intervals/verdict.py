@@ -15,6 +15,9 @@ SECONDS = 1.0
 MILLISECONDS = 1e3
 PER_SECOND = {"s": SECONDS, "ms": MILLISECONDS}
 
+FEWEST_TO_DOUBT = 10
+"""Fewer values give no result that could mislead."""
+
 _IN_SECONDS = (0.03, 10)
 _IN_MILLISECONDS = (10, 10_000)
 _FASTEST_HUMAN_RATE = 250  # below this, intervals in ms could as well be beats a minute
@@ -107,7 +110,7 @@ def judge(
     if times is not None and row_time is not None:
         verdict = _by_clock(x / unit, times, row_time / seconds, unit, could_be_a_rate)
         return verdict._replace(seconds=seconds)
-    if could_be_a_rate:
+    if could_be_a_rate and len(x) >= FEWEST_TO_DOUBT:
         cause = (
             f"has values near {typical:.3g}. They were taken for a rodent's intervals in ms, but "
             "could be a heart rate in bpm or a pressure, for which the result means nothing."

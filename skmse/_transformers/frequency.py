@@ -12,7 +12,7 @@ from skmse._input.collection import Collection
 from skmse._input.intervals import clock_of, describe_doubts, judge_for_measure
 from skmse._input.series import Recording
 from skmse._intervals.clock import find_dropouts, places_of_lost_beats
-from skmse._intervals.verdict import Verdict
+from skmse._intervals.verdict import FEWEST_TO_DOUBT, Verdict
 from skmse._measures.base import Measure
 from skmse._measures.frequency import BandPowers
 from skmse._transformers.base import FeatureTransformer
@@ -91,7 +91,12 @@ class FrequencyDomainFeatures(FeatureTransformer):
 
 
 def _describe_rodents(collection: Collection, verdicts: dict[int, Verdict]) -> list[Advice]:
-    rows = [row for row, verdict in verdicts.items() if verdict.seconds < _RODENT_INTERVAL]
+    rows = [
+        row
+        for row, verdict in verdicts.items()
+        if verdict.seconds < _RODENT_INTERVAL
+        and len(collection.recordings[row][0]) >= FEWEST_TO_DOUBT
+    ]
     if not rows:
         return []
     cause = (
