@@ -64,7 +64,7 @@ def own_length(record: Record, column: Column) -> int:
         if other is column or not other.is_readable or other.values.shape != values.shape:
             continue
         rest = known_sample(other.values[end:])
-        if len(rest) and abs(np.median(known_sample(other.values)) - level) < level / 2:
+        if len(rest) and abs(np.median(known_sample(other.values)) - level) < level / 6:
             return end
     return len(values)
 

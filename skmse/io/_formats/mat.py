@@ -57,11 +57,17 @@ def _version_4(source: Source) -> dict[str, Any]:
     """Leave this to SciPy, which reads it in plain Python."""
     from scipy.io import loadmat, whosmat
 
-    with warnings.catch_warnings(action="ignore"):
-        for _, shape, _ in whosmat(io.BytesIO(source.content)):
-            check_count(max(shape, default=0))
-            check_cells(math.prod(shape))
-        return dict(loadmat(io.BytesIO(source.content)))
+    def parsed_by(parser: Any) -> Any:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return parser(io.BytesIO(source.content))
+        except Exception as error:  # SciPy does not check its input
+            raise ValueError(f"It is a damaged MATLAB file: {error}") from None
+
+    for _, shape, _ in parsed_by(whosmat):
+        check_count(max(shape, default=0))
+        check_cells(math.prod(shape))
+    return dict(parsed_by(loadmat))
 
 
 def _leaves(value: Any, name: str) -> Iterator[tuple[str, Any]]:
