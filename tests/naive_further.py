@@ -116,12 +116,16 @@ def mvmde(channels, scale, m=2, c=6, delay=1, coarse_graining="mean"):
 
 
 def dfa(x, low, high):
-    profile, sizes, fluctuations = np.nancumsum(x - np.nanmean(x)), np.arange(low, high + 1), []
+    beats = np.arange(len(x))
+    known = ~np.isnan(x)
+    profile = np.interp(beats, beats[known], x[known]).cumsum()
+    sizes = np.arange(low, high + 1)
+    fluctuations = []
     for n in sizes:
-        starts = [i for i in range(0, len(x) - n + 1, n) if not np.isnan(x[i : i + n]).any()]
-        fluctuations.append(
-            np.sqrt(np.mean(signal.detrend([profile[i : i + n] for i in starts]) ** 2))
-        )
+        most_holes = n // 2 if n >= 16 and high > 16 else 0
+        starts = [i for i in beats[: len(x) - n + 1 : n] if sum(~known[i : i + n]) <= most_holes]
+        residuals = signal.detrend([profile[i : i + n] for i in starts])
+        fluctuations.append(np.sqrt(np.mean(residuals**2)))
     return np.polyfit(np.log(sizes), np.log(fluctuations), 1)[0]
 
 

@@ -17,7 +17,7 @@ def test_a_recipe_remakes_its_table_byte_for_byte(run, folder, tmp_path, monkeyp
     measures = ",".join(
         name
         for name, cls in MEASURES.items()
-        if 1 in cls._series_per_recording and name[:2] != "mv"
+        if 1 in cls._series_per_recording and name[:2] != "mv" and name != "time"  # hrv has it
     )
     given = (
         "--ectopic --dequantize --quality --scales 2 --window 900 --aggregate sd --subjects who.csv"

@@ -45,7 +45,7 @@ def assert_same_outcome_and_progress(capsys, **parameters):
         values, caught = outcome(cls, verbose=True, **parameters)
         assert_array_equal(values, expected)
         assert caught == expected_warnings
-        assert len(caught) == 1 + bool(cls._measure_type.spread)
+        assert len(caught) == 1 + bool(cls._measure_type.distorted_by)
         shown = rf"(?s){cls.__name__}: \d+%, about 0:\d\d:\d\d left.*100%, done in"
         assert re.search(shown, capsys.readouterr().err)
 

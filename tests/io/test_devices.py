@@ -66,7 +66,7 @@ def test_annotations_against_the_wfdb_package(data, name):
     theirs = wfdb.rdann(
         str(path.with_suffix("")), path.suffix[1:], return_label_elements="label_store"
     )
-    samples, codes, channels = decode(path.read_bytes())
+    samples, codes, channels, _ = decode(path.read_bytes())
     ours = np.c_[samples, codes, channels][(codes > 0) & (samples > 0)]
     assert_array_equal(
         ours, np.c_[theirs.sample, theirs.label_store, theirs.chan][theirs.sample > 0]

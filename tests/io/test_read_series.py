@@ -228,7 +228,8 @@ def test_physiozoo_peaks(read, unit, expected):
 def test_peaks_must_rise_and_named_intervals_stay(read):
     with pytest.raises(ValueError, match="790 follows 812"):
         read("812\n790\n", fs=1000)
-    assert_array_equal(read("rr\n812\n790\n", fs=1000), [812, 790])
+    with pytest.warns(UserWarning, match="rate of 1000 a second was not used"):
+        assert_array_equal(read("rr\n812\n790\n", fs=1000), [812, 790])
 
 
 def test_a_name_in_another_code_page(read):

@@ -18,7 +18,7 @@ def count_matches(ranking, x, m, delay, min_gap=1):
     delays, templates = np.array([delay]), np.array([len(naive.whole(x, m + 1, delay))])
     counts = matches.count_matches(ranking, m, delays, templates)
     if min_gap > 1:
-        counts -= matches.count_neighbours(ranking, m, delays, np.array([min_gap]))
+        counts -= matches._count_neighbours(ranking, m, delays, np.array([min_gap]))
     return tuple(counts[0].tolist())
 
 
@@ -31,7 +31,11 @@ def count_on_each_path(u, v, r, m, delay, min_gap=1):
                 patch.setattr(matches, "is_short", lambda *_: np.array([False]))
             patch.setattr(matches, "prefers_grid", lambda *_, answer=by_grid: answer)
             results.append(count_matches(ranking, u, m, delay, min_gap))
-    assert results[0] == results[1] == results[2]
+    if v is None:  # this takes the direct count, where that suits
+        counted = np.array([[delay], [len(naive.whole(u, m + 1, delay))], [min_gap]])
+        (counts,) = matches.matches_within(u, np.array([0, len(u)]), np.array([r]), m, *counted)
+        results.append(tuple(counts.tolist()))
+    assert len(set(results)) == 1
     return results[0]
 
 

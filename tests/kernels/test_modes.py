@@ -9,8 +9,8 @@ SHORT_ENOUGH_FOR_PYTHON = [
     *EVERYTHING,
     "-k",
     "(kernels and not long and not lengths_around) or (against_naive and tied and 2-1 and mean)"
-    " or (coarse_grain and not more_against_naive) or (q_attributes and expected and tied)"
-    " or dispersion_worked or (more_against_naive and holes and not MultivariateSample)",
+    " or (coarse_grain and not further_against_naive) or (q_attributes and expected and tied)"
+    " or dispersion_worked or (further_against_naive and holes and not MultivariateSample)",
 ]
 
 

@@ -125,5 +125,7 @@ def test_the_largest_value_in_the_range(x):
         curve = np.array(list(map(naive.sdiff_curve(x, scale, **given), grid)))
         zeros = grid[1:][np.diff(np.sign(curve)) != 0]
         expected = [curve.max(), grid[curve.argmax()], zeros[0] if len(zeros) else np.nan]
+        if curve.argmax() == len(grid) - 1 and naive.sdiff_curve(x, scale, **given)(9) > curve[-1]:
+            expected = [np.nan] * 3  # it diverges
         attributes = skmse.SDiffQAttributes([scale], peak="range", on_undefined="ignore", **given)
         assert_allclose(attributes.transform([x])[0], expected, atol=2e-3)

@@ -9,36 +9,36 @@ from numpy.testing import assert_allclose
 import skmse
 from skmse._kernels.bell import sum_bells
 from skmse._kernels.memberships import half_to_the
-from tests import naive, naive_more
+from tests import naive, naive_further
 from tests.helpers import OF_SPREAD, methods_of, pink, sampled_rr, with_holes
 
 SCALES = [2, 3]
 SERIES = {"pink": pink(301), "tied": sampled_rr(300), "holes": with_holes(pink(303), 0.05)}
 VARIANTS = [
-    (skmse.MultiscaleFuzzyEntropy, naive_more.mfe, {}),
-    (skmse.MultiscaleFuzzyEntropy, naive_more.mfe, {"m": 1, "n": 1, "delay": 2}),
-    (skmse.MultiscaleFuzzyEntropy, naive_more.mfe, {"m": 3, "n": 2.5, "membership": "chen2009"}),
-    (skmse.MultiscaleFuzzyEntropy, naive_more.mfe, {"n": 3, "remove_mean": False}),
-    (skmse.MultiscalePermutationEntropy, naive_more.mpe, {}),
+    (skmse.MultiscaleFuzzyEntropy, naive_further.mfe, {}),
+    (skmse.MultiscaleFuzzyEntropy, naive_further.mfe, {"m": 1, "n": 1, "delay": 2}),
+    (skmse.MultiscaleFuzzyEntropy, naive_further.mfe, {"m": 3, "n": 2.5, "membership": "chen2009"}),
+    (skmse.MultiscaleFuzzyEntropy, naive_further.mfe, {"n": 3, "remove_mean": False}),
+    (skmse.MultiscalePermutationEntropy, naive_further.mpe, {}),
     (
         skmse.MultiscalePermutationEntropy,
-        naive_more.mpe,
+        naive_further.mpe,
         {"m": 4, "ties": "equal", "normalize": True},
     ),
     (
         skmse.MultiscalePermutationEntropy,
-        naive_more.mpe,
+        naive_further.mpe,
         {"m": 5, "delay": 2, "weighted": True, "normalize": True},
     ),
-    (skmse.MultiscaleApproximateEntropy, naive_more.mae, {}),
+    (skmse.MultiscaleApproximateEntropy, naive_further.mae, {}),
     (
         skmse.MultiscaleApproximateEntropy,
-        naive_more.mae,
+        naive_further.mae,
         {"m": 1, "delay": 2, "tolerance": "varying"},
     ),
-    (skmse.MultiscaleApproximateEntropy, naive_more.mae, {"m": 3, "r": 0.4}),
-    (skmse.MultiscaleDistributionEntropy, naive_more.mdiste, {}),
-    (skmse.MultiscaleDistributionEntropy, naive_more.mdiste, {"m": 3, "n_bins": 7, "delay": 2}),
+    (skmse.MultiscaleApproximateEntropy, naive_further.mae, {"m": 3, "r": 0.4}),
+    (skmse.MultiscaleDistributionEntropy, naive_further.mdiste, {}),
+    (skmse.MultiscaleDistributionEntropy, naive_further.mdiste, {"m": 3, "n_bins": 7, "delay": 2}),
     (
         skmse.MultiscaleDispersionEntropy,
         naive.mde,
@@ -50,10 +50,10 @@ VARIANTS = [
         lambda x, scale, **k: naive.xmse(*x, scale, **k),
         {"r": 0.5, "tolerance": "fixed"},
     ),
-    (skmse.MultivariateSampleEntropy, naive_more.mvmse, {"r": 0.8}),
-    (skmse.MultivariateSampleEntropy, naive_more.mvmse, {"m": 1, "r": 0.5, "delay": 2}),
-    (skmse.MultivariateDispersionEntropy, naive_more.mvmde, {}),
-    (skmse.MultivariateDispersionEntropy, naive_more.mvmde, {"m": 3, "c": 4, "delay": 2}),
+    (skmse.MultivariateSampleEntropy, naive_further.mvmse, {"r": 0.8}),
+    (skmse.MultivariateSampleEntropy, naive_further.mvmse, {"m": 1, "r": 0.5, "delay": 2}),
+    (skmse.MultivariateDispersionEntropy, naive_further.mvmde, {}),
+    (skmse.MultivariateDispersionEntropy, naive_further.mvmde, {"m": 3, "c": 4, "delay": 2}),
 ]
 
 
@@ -83,8 +83,8 @@ def test_pairs_of_a_batch_a_template_at_a_time(method, m, monkeypatch):
     X = [pink(70), pink(3), with_holes(sampled_rr(90), 0.05), np.full(9, np.nan), pink(41, 1)]
     given = {"m": m, "coarse_graining": method}
     for cls, slow in [
-        (skmse.MultiscaleFuzzyEntropy, naive_more.mfe),
-        (skmse.MultiscaleDistributionEntropy, naive_more.mdiste),
+        (skmse.MultiscaleFuzzyEntropy, naive_further.mfe),
+        (skmse.MultiscaleDistributionEntropy, naive_further.mdiste),
     ]:
         actual = cls(3, nan_policy="skip", on_undefined="ignore", **given).transform(X)
         assert np.isnan(actual[1::2]).all()
@@ -98,7 +98,7 @@ def test_long_series_over_several_blocks():
         assert measured(cls, x, 1) == pytest.approx(slow(x, 1), abs=1e-10)
     pair = x[:1300], pink(1300, 1) + 0 * x[:1300]
     actual = measured(skmse.MultivariateSampleEntropy, pair, 1, r=0.4)
-    assert actual == pytest.approx(naive_more.mvmse(pair, 1, r=0.4), abs=1e-10)
+    assert actual == pytest.approx(naive_further.mvmse(pair, 1, r=0.4), abs=1e-10)
 
 
 @pytest.mark.parametrize(
@@ -110,14 +110,14 @@ def test_long_series_over_several_blocks():
 def test_long_sums_of_bells(x, length):
     rows = naive.templates(x, length, 1)
     rows -= rows.mean(axis=1, keepdims=True)
-    expected = np.exp(-((naive_more.distances(rows) / 0.5) ** 2)).sum()
+    expected = np.exp(-((naive_further.distances(rows) / 0.5) ** 2)).sum()
     assert sum_bells(np.ascontiguousarray(rows.T), 0.5) == pytest.approx(expected, rel=1e-11)
 
 
 def test_long_fuzzy_entropy_of_a_moving_average():
     x, given = pink(2500), {"coarse_graining": "moving_average"}
     actual = measured(skmse.MultiscaleFuzzyEntropy, x, [9], **given)
-    assert actual == pytest.approx(naive_more.mfe(x, 9, **given), abs=1e-10)
+    assert actual == pytest.approx(naive_further.mfe(x, 9, **given), abs=1e-10)
 
 
 @given(st.floats(0, 900))
@@ -141,12 +141,14 @@ def test_coarse_graining_by_spread(method):
 @pytest.mark.filterwarnings("ignore::skmse.InputWarning")
 def test_dfa(x):
     actual = skmse.DFAFeatures(nan_policy="skip").transform([x, 1000 * x])
-    assert_allclose(actual, [[naive_more.dfa(x, 4, 16), naive_more.dfa(x, 16, 64)]] * 2, atol=1e-8)
+    assert_allclose(
+        actual, [[naive_further.dfa(x, 4, 16), naive_further.dfa(x, 16, 64)]] * 2, atol=1e-8
+    )
 
 
 @pytest.mark.parametrize("n", [200, 2000])
 def test_band_powers(n):
     ms = 800 + 50 * pink(n)
-    expected = naive_more.band_powers(ms)
+    expected = naive_further.band_powers(ms)
     actual = skmse.FrequencyDomainFeatures().transform([ms, ms / 1000])
     assert_allclose(actual, [[*expected, expected[1] / expected[2]]] * 2, rtol=1e-9)

@@ -39,9 +39,10 @@ def test_windows_of_beats():
     assert_array_equal(windows.tolist(), [[1, 2, NAN], [NAN, 4, 5], [7, 8, 9]])
 
 
-@pytest.mark.parametrize("unit", [1, 1000])
-def test_windows_of_summed_time(unit):
-    windows = split_windows([unit * np.array([0.1] * 30 + [1, NAN, 1.9, 2])], seconds=3)
+@pytest.mark.parametrize(("unit", "name"), [(1, None), (1000, "RR (ms)")])
+def test_windows_of_summed_time(unit, name):
+    x = pd.Series(unit * np.array([0.1] * 30 + [1, NAN, 1.9, 2]), name=name)
+    windows = split_windows([x], seconds=3)
     assert windows.map(len).to_dict() == {(0, 0): 30, (0, 3): 3}
 
 
