@@ -22,6 +22,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_PIECE = 2**24
 _PLAIN = {
     "\N{ZERO WIDTH NO-BREAK SPACE}": "",
     "\N{ZERO WIDTH SPACE}": "",
@@ -50,11 +51,13 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The content with plain line ends. Skipped lines are blank, so messages count them."""
-        text, n = decode(self.content, self.options.encoding), self.options.skip_rows
-        if not n:
+        text = decode(self.content, self.options.encoding)
+        n_skipped = self.options.skip_rows
+        if not n_skipped:
             return text
-        parts = text.split("\n", min(n, len(text)))
-        return "\n" * (len(parts) - 1) + (parts[-1] if len(parts) > n else "")
+        *skipped, rest = text.split("\n", min(n_skipped, len(text)))
+        blank_lines = "\n" * len(skipped)
+        return blank_lines + rest if len(skipped) == n_skipped else blank_lines
 
     @cached_property
     def head(self) -> str:
@@ -85,15 +88,25 @@ def read_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
         if file.peek(2)[:2] != b"\x1f\x8b":
             return file.read()
-        chunks, size = [], 0
         try:
             with gzip.open(file) as content:
-                while chunk := content.read(2**20):
-                    chunks.append(chunk)
-                    check_size(size := size + len(chunk))
+                return _read_within_limit(content)
         except (EOFError, gzip.BadGzipFile, zlib.error) as error:
             raise ValueError(f"It is a damaged gzip file: {error}.") from None
-    return b"".join(chunks)
+
+
+def _read_within_limit(content: gzip.GzipFile) -> bytes:
+    """Measure large content before keeping it, so that a refusal takes no memory."""
+    piece = content.read(_PIECE)
+    size = len(piece)
+    if size < _PIECE:
+        return piece
+    while piece:
+        piece = content.read(_PIECE)
+        size += len(piece)
+        check_size(size)
+    content.seek(0)
+    return content.read(size)
 
 
 def decode(content: bytes, encoding: str | None) -> str:
