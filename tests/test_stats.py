@@ -189,3 +189,32 @@ def test_no_column_or_order_is_lost():
     frame = pl.DataFrame({"x": TABLE["normal"].to_numpy(), "kind": ordered})
     for groups in ("kind", ordered):
         assert list(compare_groups(frame, groups)["group_a"]) == ["c", "c", "a"]
+
+
+def test_windows_are_no_subjects():
+    index = pd.MultiIndex.from_product([list("abcd"), range(5)], names=["record", "start"])
+    table = pd.DataFrame({"mse_1": np.random.default_rng(0).normal(size=20)}, index)
+    with pytest.warns(UserWarning, match="several rows in one group"):
+        compare_groups(table, np.repeat(["x", "y"], 10), test="t")
+
+
+def test_welch_where_the_small_group_varies_more():
+    a = stats.norm.ppf(np.linspace(0.03, 0.97, 20))
+    b = 1 + 3 * stats.norm.ppf(np.linspace(0.1, 0.9, 5))
+    groups = ["a"] * 20 + ["b"] * 5
+    with pytest.warns(UserWarning, match="welch"):
+        assert compare_groups(np.r_[a, b], groups)["test"].item() == "t"
+    p = compare_groups(np.r_[a, b], groups, test="welch")["p"].item()
+    assert p == pytest.approx(stats.ttest_ind(a, b, equal_var=False).pvalue)
+
+
+def test_wilcoxon_is_exact_among_zeros_and_ties():
+    values = np.r_[np.ones(4), np.zeros(24)]
+    result = compare_groups(values, np.repeat(["a", "b"], 14), np.tile(range(14), 2), "wilcoxon")
+    assert result["p"].item() == 0.125
+
+
+def test_covariates_that_look_like_measures():
+    long = to_long(pd.DataFrame({"mse_1": [1.0], "bmi_2019": [22.0], "heart_rate_mean": [60.0]}))
+    assert long["measure"].tolist() == ["mse"]
+    assert {"bmi_2019", "heart_rate_mean"} < set(long)

@@ -91,3 +91,19 @@ def test_fantasia_rounded_to_128_hz(data):
         X = Dequantizer().transform([np.where(f, np.nan, x) for f, x in zip(flags, X, strict=True)])
         values.append(skmse.MultiscaleSampleEntropy(1, nan_policy="skip").transform(X))
     assert np.abs(values[0] - values[1]).mean() <= 0.06
+
+
+def test_intervals_made_from_whole_beats_a_minute():
+    rr = 0.8 + 0.04 * pink(5000)
+    stored = 60 / np.round(60 / rr)
+    with pytest.warns(skmse.ResolutionWarning):
+        skmse.sample_entropy(stored)
+    (smooth,) = Dequantizer().transform([stored])
+    assert np.abs(60 / smooth - 60 / stored).max() <= 0.5
+    assert skmse.sample_entropy(smooth) == pytest.approx(skmse.sample_entropy(rr), abs=0.05)
+
+
+def test_thirty_beats_get_their_step_or_none():
+    X = [np.round(250 * (0.8 + 0.05 * pink(30, seed))) / 250 for seed in range(500)]
+    noise = np.array(Dequantizer().transform(X)) - X
+    assert 0 < np.abs(noise).max() <= 0.002
