@@ -61,6 +61,7 @@ def test_a_table_that_cannot_replace_the_old_one_is_kept(run, folder, tmp_path, 
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs process groups")
+@pytest.mark.slow
 def test_sigterm_leaves_neither_drafts_nor_workers(tmp_path):
     folder = write_files(tmp_path / "in", {"0.txt": "1\n2\n", "1.txt": pink(100_000) + 9})
     for k in range(2, 500):
@@ -81,6 +82,7 @@ def test_sigterm_leaves_neither_drafts_nor_workers(tmp_path):
     assert (run.returncode, [path.name for path in tmp_path.iterdir()]) == (130, ["in"])
 
 
+@pytest.mark.slow
 def test_a_cluster_reads_the_files_and_may_lose_a_worker(run, tmp_path, client, monkeypatch):
     folder = write_files(tmp_path / "in", {f"{k}.txt": 9 + pink(5000, k) for k in range(60)})
     expected = run(folder, "--measures", "sdiffq", "--scales", 2)[1]
@@ -98,3 +100,40 @@ def test_a_cluster_reads_the_files_and_may_lose_a_worker(run, tmp_path, client, 
     assert (status, victims) == (0, [])
     pd.testing.assert_frame_equal(table, expected, check_exact=True)
     client.wait_for_workers(2, timeout=60)
+
+
+def test_a_recording_that_looks_like_a_recipe(run, folder):
+    victim = write_files(folder, {"x.txt": "format=2\n812\n790\n"}) / "x.txt"
+    assert run(folder, output=victim)[0] == 2
+    assert victim.read_text() == "format=2\n812\n790\n"
+
+
+def test_only_an_unedited_recipe_of_ours_is_replaced(run, folder, tmp_path):
+    recipe = tmp_path / "out.recipe.toml"
+    run(folder, "--measures", "time")
+    run(folder, "--measures", "time", "--ectopic")
+    edited = recipe.read_text().replace("max_fraction = 0.1", "max_fraction = 0.2")
+    recipe.write_text(edited)
+    assert run(folder, "--recipe", recipe, "--no-ectopic")[0] == 0
+    assert recipe.read_text() == edited
+    assert "ectopic" not in (tmp_path / "out.used.recipe.toml").read_text()
+
+
+def test_a_locked_table_keeps_its_recipe(run, folder, tmp_path, monkeypatch):
+    def refuse(path, target):
+        raise PermissionError(13, "It is open in another program")
+
+    run(folder, "--scales", 1)
+    before = (tmp_path / "out.recipe.toml").read_text()
+    monkeypatch.setattr(Path, "replace", refuse)
+    assert run(folder, "--scales", 2)[0] == 2
+    assert (tmp_path / "out.recipe.toml").read_text() == before
+
+
+def test_a_drive_that_numbers_no_files(run, folder, monkeypatch):
+    def stat(path, real=Path.stat, **options):
+        mode, _, *rest = real(path, **options)
+        return os.stat_result((mode, 0, *rest))
+
+    monkeypatch.setattr(Path, "stat", stat)
+    assert [len(run(folder, "--scales", 1)[1]) for _ in range(2)] == [3, 3]
