@@ -8,6 +8,8 @@ import pytest
 import skmse
 from tests.helpers import run_python
 
+pytestmark = pytest.mark.slow
+
 # Importing skmse itself would take longer than all else here.
 PRELUDE = """
 import sys, types

@@ -90,6 +90,7 @@ def test_every_source_is_listed_and_credited():
         assert source in text_of("methods.md")
 
 
+@pytest.mark.slow
 def test_the_typical_values_are_those_of_the_recordings(data):
     table = run_python(ROOT / "examples/typical_values.py", data / "fantasia", data / "holter")
     assert table.stdout.count("\n") > 10

@@ -43,6 +43,7 @@ print(len(recorder.buffer))
     assert run_python("-c", script).stdout == "0\n"
 
 
+@pytest.mark.slow
 def test_runs_where_no_folder_is_writable(tmp_path):
     # A file where a folder must go stops root too, which permissions would not.
     package = tmp_path / "skmse"
@@ -58,3 +59,30 @@ print(round(skmse.sample_entropy([1, 1, 1, 1, 2], m=1), 4))
     nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked / "home"))
     output = run_python("-c", script, cwd=tmp_path, **nowhere).stdout
     assert output.split() == [str(package / "__init__.py"), "None", "0.6931"]
+
+
+MOVED = {
+    "its cache": "import numba.core.caching as private; del private.FunctionCache",
+    "its vectors": "import sys; sys.modules['skmse._kernels.vectors'] = None",
+    "its compiler": "import numba.core.dispatcher as private; private.Dispatcher.compile = None",
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("damage", MOVED.values(), ids=MOVED)
+def test_right_values_if_numba_moves_a_private_part(damage, tmp_path):
+    script = f"""
+import numba
+{damage}
+import skmse
+x = skmse.datasets.make_noise(600, "pink", random_state=0)
+print(skmse.sample_entropy(x), skmse.dispersion_entropy(x))
+"""
+    output = run_python("-c", script, NUMBA_CACHE_DIR=str(tmp_path)).stdout
+    expected = [skmse.sample_entropy(pink(600)), skmse.dispersion_entropy(pink(600))]
+    assert list(map(float, output.split())) == pytest.approx(expected, rel=1e-12)
+
+
+def test_submodules_load_on_first_use():
+    script = "import sys, skmse; print('skmse.io' in sys.modules, skmse.io.read_series.__name__)"
+    assert run_python("-c", script).stdout == "False read_series\n"

@@ -13,6 +13,8 @@ import pytest
 
 from tests.helpers import ROOT, pink, run_python, sampled_rr, write_files
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = ROOT / "examples"
 STUDIES = {
     "compare_trained_and_sedentary": (["Differenced series", "Entropy: AUC"], 3, 3),

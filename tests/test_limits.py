@@ -87,6 +87,7 @@ def write_new_formats(folder):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs rlimits")
+@pytest.mark.slow
 def test_refusals_under_a_cap_on_memory_and_time(tmp_path):
     names = ("sparse.txt", "bomb.gz", "bomb.xlsx", "lines.gz", "cells.gz")
     sparse, bomb, workbook, lines, cells = paths = [tmp_path / name for name in names]
@@ -108,6 +109,7 @@ def test_refusals_under_a_cap_on_memory_and_time(tmp_path):
     assert [text for text in messages if "limit" not in text and " to " not in text] == []
 
 
+@pytest.mark.slow
 def test_ten_million_samples():
     x = np.random.default_rng(0).standard_normal(10_000_000)
     closed_form = [-math.log(math.erf(0.15 * math.sqrt(scale) / 2)) for scale in (1, 20)]

@@ -17,6 +17,7 @@ from numpy.testing import assert_array_equal
 
 import skmse
 from skmse._engine import evaluate, parallel
+from skmse._engine.isolated import in_processes
 from skmse._engine.progress import Progress
 from skmse._engine.schedule import plan
 from tests.helpers import TRANSFORMERS, inputs, pink
@@ -111,6 +112,7 @@ def test_one_long_recording_is_shared():
         (2, "MultiscaleDistributionEntropy(", 1),
     ],
 )
+@pytest.mark.slow
 def test_ctrl_c_stops_a_batch_of_hours(n_jobs, call, long):
     script = f"""
 import signal, sys, threading, skmse.datasets
@@ -144,6 +146,7 @@ def test_dask_runs_on_the_workers(client, capsys):
     assert all(count > before[worker] for worker, count in tasks_run(client).items())
 
 
+@pytest.mark.slow
 def test_dask_survives_the_loss_of_a_worker(client, monkeypatch):
     X, sdiff = [pink(30_000, seed) for seed in range(24)], skmse.SDiffQAttributes(5)
     expected = sdiff.transform(X)
@@ -160,3 +163,11 @@ def test_dask_survives_the_loss_of_a_worker(client, monkeypatch):
         assert_array_equal(sdiff.transform(X), expected)
     assert not victims
     assert victim not in client.run(os.getpid).values()
+
+
+@pytest.mark.slow
+def test_a_process_that_dies_fails_only_its_own_item():
+    def work(item):
+        return os._exit(1) if item == 2 else item
+
+    assert list(in_processes(work, [1, 2, 3], 2)) == [1, None, 3]

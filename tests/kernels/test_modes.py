@@ -23,6 +23,7 @@ SHORT_ENOUGH_FOR_PYTHON = [
     ],
     ids=["bounds", "generic", "uncompiled"],
 )
+@pytest.mark.slow
 def test_mode(environment, selection, tmp_path):
     # The cache does not know about bounds checks, so it must not be shared.
     arguments = ["-m", "pytest", "-q", "-x", "-p", "no:cacheprovider", *selection]
@@ -30,6 +31,7 @@ def test_mode(environment, selection, tmp_path):
     assert "passed" in result.stdout
 
 
+@pytest.mark.slow
 def test_bounds_checks_reach_the_vector_loads():
     script = """
 import numba
