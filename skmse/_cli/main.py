@@ -9,7 +9,9 @@ from contextlib import contextmanager
 from skmse._cli.arguments import make_parser
 from skmse._cli.features import write_features
 
-_FAILED_FILES, _MISTAKE, _INTERRUPTED = 1, 2, 130
+_FAILED_FILES = 1
+_MISTAKE = 2
+_INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
