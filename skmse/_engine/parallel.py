@@ -69,7 +69,10 @@ class Workers:
             yield from self._parallel(calls)
             return
         with self._parallel as parallel:
-            while wave := list(islice(calls, _WAVE_PER_WORKER * self.count)):
+            while True:
+                wave = list(islice(calls, _WAVE_PER_WORKER * self.count))
+                if not wave:
+                    return
                 yield from parallel(wave)
 
     def _threads(
