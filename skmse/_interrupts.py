@@ -12,7 +12,8 @@ stop_signal: ContextVar[Event | None] = ContextVar("stop_signal", default=None)
 
 def slices(n: int, size: int) -> Iterator[slice]:
     """Cut ``range(n)`` into slices of `size`, or of one if that is more."""
-    size, stop = max(size, 1), stop_signal.get()
+    size = max(size, 1)
+    stop = stop_signal.get()
     for start in range(0, n, size):
         if stop is not None and stop.is_set():
             raise KeyboardInterrupt
