@@ -59,6 +59,8 @@ def _runs_down(X: pd.DataFrame) -> bool:
     """Tell whether a value is more like the one below it than like the one beside it."""
     values = X.iloc[:_SAMPLE_ROWS].to_numpy(np.float64, na_value=np.nan)
     with np.errstate(all="ignore"):
-        down, across = (np.abs(np.diff(values, axis=axis)) for axis in (0, 1))
-    down, across = down[np.isfinite(down)], across[np.isfinite(across)]
+        down = np.abs(np.diff(values, axis=0))
+        across = np.abs(np.diff(values, axis=1))
+    down = down[np.isfinite(down)]
+    across = across[np.isfinite(across)]
     return bool(len(down) and len(across) and np.median(down) < 0.9 * np.median(across))
