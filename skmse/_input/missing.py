@@ -75,12 +75,9 @@ def screen(
     for start in range(0, len(recordings), _SHORT_AT_A_TIME):
         part = recordings[start : start + _SHORT_AT_A_TIME]
         series = list(chain.from_iterable(part))
-        for row, recording in enumerate(part if len(series) > len(part) else (), start):
-            if len(lengths := set(map(len, recording))) > 1:
-                raise ValueError(
-                    f"{name(row)} has channels of {min(lengths):,} and {max(lengths):,} samples, "
-                    "but they must be equally long."
-                )
+        if len(series) > len(part):
+            for row, recording in enumerate(part, start):
+                _check_equally_long(recording, name, row)
         if max(map(len, series)) <= min(_SHORT, limit) and np.isfinite(end_to_end(series)).all():
             screened += part
             continue
@@ -88,3 +85,12 @@ def screen(
             check_length(len(recording[0]), name(row), limit)
             screened.append(apply_nan_policy(recording, name(row), nan_policy))
     return screened
+
+
+def _check_equally_long(recording: Recording, name: Callable[[int], str], row: int) -> None:
+    lengths = set(map(len, recording))
+    if len(lengths) > 1:
+        raise ValueError(
+            f"{name(row)} has channels of {min(lengths):,} and {max(lengths):,} samples, "
+            "but they must be equally long."
+        )
