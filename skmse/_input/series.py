@@ -67,9 +67,9 @@ def as_series(item: Any, name: str) -> Floats:
 
 def as_pair(item: Any, name: str) -> Recording:
     """Convert two equally long series, as `as_series` converts one."""
-    if (type(item) is tuple and len(item) == 2 and is_ready(item[0]) and is_ready(item[1])) or (
-        len(getattr(item, "shape", ())) < 2 and is_pair(item)
-    ):
+    is_ready_pair = type(item) is tuple and len(item) == 2 and all(map(is_ready, item))
+    is_matrix = len(getattr(item, "shape", ())) >= 2
+    if is_ready_pair or (not is_matrix and is_pair(item)):
         members = list(item)
     else:
         x = _as_floats(item, name)
@@ -93,18 +93,13 @@ def as_pair(item: Any, name: str) -> Recording:
 
 def as_channels(item: Any, name: str) -> Recording:
     """Convert equally long series: the rows of an array, the columns of a frame, or just one."""
-    if (
-        getattr(item, "ndim", 1) == 1
-        and is_series(item)
-        and len(item)
-        and is_series(next(iter(item)))
-        and not hasattr(item, "columns")
-    ):
+    if _is_list_of_series(item):
         members = list(item)
     else:
         x = np.atleast_2d(_as_floats(item, name))
         is_upright = hasattr(item, "columns") or (x.ndim == 2 and x.shape[1] <= 2 < len(x))
-        if x.ndim > 2 or (not is_upright and len(x) > x.shape[1] > 0 and x.shape[1] < _FEW_SAMPLES):
+        seems_transposed = 0 < x.shape[1] < min(len(x), _FEW_SAMPLES)
+        if x.ndim > 2 or (seems_transposed and not is_upright):
             raise ValueError(
                 f"{name} has shape {x.shape}, but must be (channels, samples). Transpose it, or "
                 "pass a frame with a column for each channel."
@@ -113,8 +108,7 @@ def as_channels(item: Any, name: str) -> Recording:
     if not 0 < len(members) <= MAX_CHANNELS:
         raise ValueError(
             f"{name} has {len(members):,} channels; the limit is {MAX_CHANNELS}. "
-            "An array must have "
-            "the shape (channels, samples)."
+            "An array must have the shape (channels, samples)."
         )
     return tuple(as_series(member, name) for member in members)
 
@@ -157,6 +151,12 @@ def _as_floats(item: Any, name: str) -> Floats:
         hint = " Convert times to seconds or milliseconds." if kind in "mM" else ""
         raise TypeError(f"{name} must hold real numbers, but holds {odd!r:.80}.{hint}")
     return np.asarray(values, dtype=np.float64)
+
+
+def _is_list_of_series(item: Any) -> bool:
+    if getattr(item, "ndim", 1) != 1 or hasattr(item, "columns") or not is_series(item):
+        return False
+    return len(item) > 0 and is_series(next(iter(item)))
 
 
 def _is_path(item: Any) -> bool:
