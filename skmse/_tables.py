@@ -50,7 +50,8 @@ def features_of(frame: pd.DataFrame, *labels: pd.Series | None) -> pd.DataFrame:
     }
     if not numbers:
         raise ValueError(f"features has no columns of numbers, only {list(frame.columns)}.")
-    if infinite := [name for name, column in numbers.items() if np.isinf(column).any()]:
+    infinite = [name for name, column in numbers.items() if np.isinf(column).any()]
+    if infinite:
         raise ValueError(f"features holds infinity in {first_few(infinite)}; mark it with NaN.")
     return pd.DataFrame({name: column.to_numpy() for name, column in numbers.items()}, frame.index)
 
@@ -62,7 +63,8 @@ def labels_for(frame: pd.DataFrame, labels: Any, name: str, has_index: bool) -> 
             raise ValueError(f"{name}={labels!r} is not a column of features.")
         labels = frame[labels]
     elif type(labels).__module__.startswith("polars") and hasattr(labels, "name"):
-        labels, has_index = pd.Series(_from_polars(labels), name=labels.name), False
+        labels = pd.Series(_from_polars(labels), name=labels.name)
+        has_index = False
     if np.ndim(labels) != 1:
         raise ValueError(f"{name} must hold one label for each row, got {labels!r:.80}.")
     if isinstance(labels, pd.Series) and has_index and not labels.index.equals(frame.index):
