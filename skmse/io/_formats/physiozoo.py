@@ -16,7 +16,8 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Record:
     """Read the table, with the rate or unit of its peaks."""
-    record, head = read_table(source.text, source.options), source.head[:2000].casefold()
+    record = read_table(source.text, source.options)
+    head = source.head[:2000].casefold()
     channels = re.findall(r"(?s)-\s+(\w+:.*?)(?=\n\s*-|\Z)", head.partition("channels:")[2])
     rate = re.search(r"(?m)^[^\w\n]*fs:\s*(\d+[.,]?\d*)", head)
     fs = float(rate[1].replace(",", ".")) if rate else None
