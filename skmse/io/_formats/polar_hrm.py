@@ -19,12 +19,15 @@ def read(source: Source) -> Record:
     """Read the first number on each line of that section, in milliseconds."""
     head, rest = _SECTION.split(source.text, maxsplit=1)
     settings = dict(re.findall(r"(?m)^[^\w\n]*(\w+) *= *([\d:]+)", head.casefold()))
-    if (mode := settings.get("interval")) != "238":
+    mode = settings.get("interval")
+    if mode != "238":
+        stated = f"Interval={mode}" if mode else "no Interval"
         raise ValueError(
             "This Polar file holds heart rates at fixed times, not RR intervals: "
-            f"it has {f'Interval={mode}' if mode else 'no Interval'}, and RR mode is 238."
+            f"it has {stated}, and RR mode is 238."
         )
-    rows = re.sub(r"(?m)^( *\d+)\t.*", r"\1", re.split(r"(?m)^ *\[", rest, maxsplit=1)[0])
+    section = re.split(r"(?m)^ *\[", rest, maxsplit=1)[0]
+    rows = re.sub(r"(?m)^( *\d+)\t.*", r"\1", section)
     record = read_table(blanked(head, len(head)) + "RR (ms)" + rows, source.options)
     record.start = moment(f"{settings.get('date')} {settings.get('starttime')}", "%Y%m%d %H:%M:%S")
     return record
