@@ -17,7 +17,7 @@ _IN_SECONDS = re.compile(r"(?m)^[ \t]*(\d{1,9}\.\d+)[ \t]+(\d+\.\d+)[ \t]+\d+\.\
 def _pattern(source: Source) -> re.Pattern[str] | None:
     lines = [line for line in source.head[:1000].splitlines() if line.strip()][:8]
     for pattern in (_WITH_SAMPLES, _IN_SECONDS):
-        rows = [found for line in lines if (found := pattern.match(line))]
+        rows = list(filter(None, map(pattern.match, lines)))
         if 2 * len(rows) > len(lines) and not any(row[3].isdigit() for row in rows):
             return pattern
     return None
@@ -30,10 +30,14 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Record:
     """Read the beats. The file states no rate, but its times show whether `fs` is right."""
-    pattern, text, fs = _pattern(source) or _WITH_SAMPLES, source.text, source.options.fs
+    pattern = _pattern(source) or _WITH_SAMPLES
+    text = source.text
+    fs = source.options.fs
     check_count(text.count("\n"), "lines")
     first = next(pattern.finditer(text)).start()
-    if odd := re.compile(rf"(?m)^(?![ \t]*$|{pattern.pattern[4:]})").search(text, first):
+    row = pattern.pattern.removeprefix("(?m)")
+    odd = re.compile(rf"(?m)^(?![ \t]*$|{row})").search(text, first)
+    if odd:
         line = text.count("\n", 0, odd.start()) + 1
         raise ValueError(f"Line {line:,} is not an annotation as rdann prints them.")
     times, samples, labels, channels = map(np.array, zip(*pattern.findall(text), strict=True))
