@@ -45,7 +45,8 @@ def gather(
     lines = layout.first_line + 1 + np.arange(len(lengths))
     kept = np.flatnonzero(~columns[0].where(lambda cell: cell == SKIPPED))
     is_empty = np.all([cells.where(lambda cell: not str(cell).strip()) for cells in columns], 0)
-    is_blank, has_no_cells = lengths[kept] == 0, (is_empty & (lengths > 1))[kept]
+    is_blank = lengths[kept] == 0
+    has_no_cells = (is_empty & (lengths > 1))[kept]
     kept = kept[~_spacers(is_blank, has_no_cells, lines[kept], layout, blank_lines, notes)]
     kept = kept[: _footer(columns, kept, lines, layout, notes)]
     *named, spare = (Cells(cells.codes[kept], cells.distinct) for cells in columns)
@@ -54,13 +55,15 @@ def gather(
 
 def check_widths(table: Table, layout: Layout) -> None:
     """Refuse rows whose cells cannot be matched to the columns."""
-    if table.spare is not None and (too_long := table.spare.where(bool)).any():
+    too_long = np.zeros(0, bool) if table.spare is None else table.spare.where(bool)
+    if too_long.any():
         raise refusal(
             f"Line {table.lines[too_long.argmax()]:,} has more cells than the "
             f"{len(layout.names)} columns found.",
             "Correct it, or pass {sep}, {decimal} or {skip_rows} if the layout was mistaken.",
         )
-    first, last = table.columns[0], table.columns[layout.numeric[-1]]
+    first = table.columns[0]
+    last = table.columns[layout.numeric[-1]]
     if layout.sep == " " and isinstance(first, Cells) and isinstance(last, Cells):
         too_short = first.where(bool) & ~last.where(bool)
         if too_short.any():
@@ -74,15 +77,17 @@ def _by_column(rows: Iterable[Sequence[Any]], width: int) -> tuple[list[Cells], 
     """Return `width` columns and the spare one, and the rows' lengths."""
     codes: list[list[Ints]] = [[np.empty(0, int)] for _ in range(width + 1)]
     places: list[dict[Any, int]] = [{} for _ in codes]
-    lengths, rows = [np.empty(0, int)], iter(rows)
-    while chunk := list(islice(rows, _ROWS_AT_A_TIME)):
+    lengths = [np.empty(0, int)]
+    remaining = iter(rows)
+    for chunk in iter(lambda: list(islice(remaining, _ROWS_AT_A_TIME)), []):
         lengths.append(np.array(list(map(len, chunk))))
         if lengths[-1].max() > width:
             chunk = [[*row[:width], _joined(row[width:])][: max(len(row), 1)] for row in chunk]
         by_column = zip_longest(*chunk, [""] * (width + 1), fillvalue="")
         for cells, found, place in zip(by_column, codes, places, strict=True):
-            own, distinct = pd.factorize(np.array(cells[:-1], object))
-            found.append(np.array([place.setdefault(cell, len(place)) for cell in distinct])[own])
+            codes_in_chunk, distinct = pd.factorize(np.array(cells[:-1], object))
+            codes_in_column = np.array([place.setdefault(cell, len(place)) for cell in distinct])
+            found.append(codes_in_column[codes_in_chunk])
     columns = [Cells(np.concatenate(c), list(p)) for c, p in zip(codes, places, strict=True)]
     return columns, np.concatenate(lengths)
 
