@@ -92,15 +92,15 @@ def to_numbers(
 ) -> Floats:
     """Convert a column. The last two are what the file's layout and header suggest."""
     used, codes = np.unique(cells.codes, return_inverse=True)
-    given = [cells.distinct[code] for code in used.tolist()]
-    texts = [_bare(cell) if isinstance(cell, str) else "" for cell in given]
+    distinct = [cells.distinct[code] for code in used.tolist()]
+    texts = [_bare(cell) if isinstance(cell, str) else "" for cell in distinct]
 
     def line(position: int) -> str:
         return f"line {lines[(codes == position).argmax()]:,}"
 
-    if UNSAVED in given:
+    if UNSAVED in distinct:
         raise ValueError(
-            f"It has a formula with no stored value on {line(given.index(UNSAVED))}. Open the "
+            f"It has a formula with no stored value on {line(distinct.index(UNSAVED))}. Open the "
             "workbook in a spreadsheet program, and save it."
         )
     known = np.array([_MISSING.fullmatch(text) is None for text in texts], bool)
@@ -116,28 +116,43 @@ def to_numbers(
             "Correct or empty the cell; or pass {decimal}, {sep} or {skip_rows} if the file's "
             "layout was mistaken.",
         )
-    if len(possible) == 2 and (differ := known & (readings["."] != readings[","])).any():
+    differ = known & (readings[possible[0]] != readings[possible[-1]])
+    if differ.any():
         odd = int(differ.argmax())
         mark = "," if "," in texts[odd] else "."
-        plain, marked = np.abs(readings[mark][known & ~differ]), np.abs(readings[mark][differ])
-        if per_second == 1000 and (marked < 10).all() and not (plain[plain > 0] < 10).any():
-            possible.remove(mark)  # no interval lasts a millisecond or two
-        elif _may_be_thousands(plain, marked, mark in (".", usual_decimal) or per_second == 1):
+        sizes = np.abs(readings[mark])
+        plain = sizes[known & ~differ]
+        decimal = _decimal_mark(mark, plain, sizes[differ], usual_decimal, per_second)
+        if decimal is None:
             raise refusal(
                 f"In {texts[odd]!r:.60} on {line(odd)}, {mark!r} could mark decimals or thousands.",
                 "Pass {decimal:'.'} or {decimal:','} to name the decimal mark.",
             )
-        else:
-            possible = [mark]
+        possible = [decimal]
     values = readings[possible[0]]
-    for position, cell in enumerate(given):
+    for position, cell in enumerate(distinct):
         if not isinstance(cell, str):
             values[position] = cell
     return values[codes]
 
 
+def _decimal_mark(
+    mark: str, plain: Floats, marked: Floats, usual_decimal: str | None, per_second: float | None
+) -> str | None:
+    """Tell whether `mark` or the other one stands before decimals, or return None if in doubt.
+
+    `marked` are the numbers that have it, read as decimals, and `plain` the rest.
+    """
+    has_small_ones = (plain[plain > 0] < 10).any()
+    if per_second == 1000 and (marked < 10).all() and not has_small_ones:
+        return "." if mark == "," else ","  # no interval lasts a millisecond or two
+    is_usual_decimal = mark in (".", usual_decimal) or per_second == 1
+    return None if _may_be_thousands(plain, marked, is_usual_decimal) else mark
+
+
 def _read(texts: list[str], decimal: str) -> Floats:
-    matches, table = _SPELLINGS[decimal].fullmatch, _TO_PYTHON[decimal]
+    matches = _SPELLINGS[decimal].fullmatch
+    table = _TO_PYTHON[decimal]
     values = np.array([float(t.translate(table)) if matches(t) else np.nan for t in texts])
     for position in np.flatnonzero(values == 0):
         if re.match(r"[^eE]*[1-9]", texts[position]):  # too small for float64, not zero
