@@ -99,7 +99,8 @@ def _clock(table: Table, columns: dict[int, Column]) -> Clock | None:
         if isinstance(cells, Cells) and columns[k].name.casefold() == "date"
     ]
     for cells in filter(is_written_time, texts):
-        if clock := written_clock(cells, [each for each in dates if each is not cells]):
+        clock = written_clock(cells, [each for each in dates if each is not cells])
+        if clock:
             return clock
     counted = [columns[k] for k in timed if _is_running(columns[k])]
     unix = [column for column in counted if abs(known_sample(column.values)[0]) > 9e8]
