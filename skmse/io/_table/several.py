@@ -17,14 +17,15 @@ def beats_in_cells(cells: Cells, spare: Cells | None, decimal: str | None) -> Fl
     """Return a row of beats for each cell and what follows it, or None if these are no lists."""
     if spare is not None and spare.where(bool).any():
         texts = [f"{cells.text(row)} {spare.text(row)}" for row in range(len(cells.codes))]
-        cells, decimal = Cells(np.arange(len(texts)), texts), decimal or "."
+        cells = Cells(np.arange(len(texts)), texts)
+        decimal = decimal or "."
     between = r"[\s;|:/]+" if decimal == "," else r"[\s;|:/,]+"
     texts = [str(cell).strip().strip("[]() ;|") for cell in cells.distinct]
     lists = [[] if is_missing(text) else re.split(between, text) for text in texts]
     used = np.unique(cells.codes).tolist()
     width = max((len(lists[code]) for code in used), default=0)
     is_bracketed = any(str(cells.distinct[code]).startswith("[") for code in used)
-    if width < 2 - is_bracketed:
+    if width < (1 if is_bracketed else 2):
         return None
     check_cells(width * len(cells.codes))
     beats = np.full((len(lists), width), np.nan)
