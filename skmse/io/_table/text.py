@@ -29,7 +29,8 @@ def read_table(text: str, options: Options) -> Record:
         with suppress(ValueError):  # the careful way words what is wrong
             layout = layout_of_text(text, options, _QUICK_LINES)
             check_cells(n_lines * len(layout.names))
-            if table := read_plain(text, n_lines, layout, options):
+            table = read_plain(text, n_lines, layout, options)
+            if table:
                 return as_record(table, layout, options, [])
     layout = layout_of_text(text, options, SAMPLE_LINES)
     check_cells((n_lines - layout.first_line) * len(layout.names))
@@ -53,10 +54,8 @@ def _rows(text: str, layout: Layout) -> Iterator[list[str]]:
     if layout.sep == ONE_COLUMN and '"' not in body:
         yield from ([line[:-1]] if line != "\n" else [] for line in io.StringIO(body + "\n"))
         return
-    reader, n_rows = (
-        csv.reader(io.StringIO(body + "\n\n"), delimiter=layout.sep, skipinitialspace=True),
-        0,
-    )
+    reader = csv.reader(io.StringIO(body + "\n\n"), delimiter=layout.sep, skipinitialspace=True)
+    n_rows = 0
     try:
         for row in reader:
             if reader.line_num > n_rows + 1:
