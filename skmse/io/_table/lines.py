@@ -63,15 +63,22 @@ def words_of(line: str) -> list[str]:
 
 def _labelled_rows(lines: Sequence[str]) -> list[int]:
     """Find rows such as ``812 normal``, which only their likeness tells from prose."""
-    shapes = [tuple(map(is_numeral, words_of(line))) for line in lines]
-    for k, each in enumerate(shapes):  # a row may end in any number of beats
-        while each[-2:] == (True, True):
-            shapes[k] = each = each[:-1]
-    shape, count = (
-        Counter(filter(any, shapes)).most_common(1)[0] if any(map(any, shapes)) else ((), 0)
-    )
-    is_table = count >= 3 and 2 * count > sum(map(bool, shapes))
-    return [k for k, each in enumerate(shapes) if is_table and each == shape]
+    shapes = list(map(_shape, lines))
+    with_numbers = Counter(filter(any, shapes))
+    if not with_numbers:
+        return []
+    ((usual, count),) = with_numbers.most_common(1)
+    if count < 3 or 2 * count <= sum(map(bool, shapes)):
+        return []
+    return [k for k, shape in enumerate(shapes) if shape == usual]
+
+
+def _shape(line: str) -> tuple[bool, ...]:
+    """Tell which words are numbers. A row may end in any number of beats, which count as one."""
+    shape = tuple(map(is_numeral, words_of(line)))
+    while shape[-2:] == (True, True):
+        shape = shape[:-1]
+    return shape
 
 
 def _has_numbers(line: str) -> bool:
