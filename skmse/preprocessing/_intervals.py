@@ -52,13 +52,18 @@ def resample_to_beats(
     >>> resample_to_beats([1.0, 0.5, 1.5], np.arange(31.0), fs=10, cutoff=None)
     (array([1.        , 0.83333333, 1.5       ]), array([10., 20., 30.]))
     """
-    fs, start = check_number("fs", fs), check_number("start", start, above=-math.inf)
+    fs = check_number("fs", fs)
+    start = check_number("start", start, above=-math.inf)
     cutoff = None if cutoff is None else check_number("cutoff", cutoff)
-    intervals, samples = _complete(rr, "rr"), _complete(signal, "signal")
+    intervals = _complete(rr, "rr")
+    samples = _complete(signal, "signal")
     _check_seconds(intervals)
-    beats, duration = start + intervals.cumsum(), (len(samples) - 1) / fs
+    beats = start + intervals.cumsum()
+    duration = (len(samples) - 1) / fs
 
-    step, first, last = intervals.mean(), max(beats[0], 0), min(beats[-1], duration)
+    step = intervals.mean()
+    first = max(beats[0], 0)
+    last = min(beats[-1], duration)
     spans = (
         f"The beats run from {beats[0]:,.1f} to {beats[-1]:,.1f} s, but the signal from 0 to "
         f"{duration:,.1f} s. Check fs={fs:g} and start={start:g}."
@@ -73,9 +78,9 @@ def resample_to_beats(
         padding = min(len(samples) - 1, round(_PADDING_IN_PERIODS * fs / cutoff))
         sections = butter(_FILTER_ORDER, cutoff, fs=fs, output="sos")
         samples = sosfiltfilt(sections, samples, padtype="even", padlen=padding)
-    return np.interp(times, beats, intervals), np.interp(
-        times * fs, np.arange(len(samples)), samples
-    )
+    even_rr = np.interp(times, beats, intervals)
+    even_signal = np.interp(times * fs, np.arange(len(samples)), samples)
+    return even_rr, even_signal
 
 
 def bazett_qtc(qt: ArrayLike, rr: ArrayLike) -> float | Floats:
@@ -98,7 +103,8 @@ def bazett_qtc(qt: ArrayLike, rr: ArrayLike) -> float | Floats:
     >>> bazett_qtc([400, 320], [1.0, 0.64])
     array([400., 400.])
     """
-    qts, rrs = (as_series(x if is_series(x) else [x], name) for x, name in ((qt, "qt"), (rr, "rr")))
+    qts = as_series(qt if is_series(qt) else [qt], "qt")
+    rrs = as_series(rr if is_series(rr) else [rr], "rr")
     if is_series(qt) and is_series(rr) and len(qts) != len(rrs):
         raise ValueError(
             f"qt has {len(qts):,} values and rr {len(rrs):,}; give one RR for each QT."
@@ -128,7 +134,10 @@ def _check_seconds(rr: Floats) -> None:
         position = (rr <= 0).argmax()
         raise ValueError(f"rr must be positive, but is {rr[position]:g} at position {position}.")
     known = rr[~np.isnan(rr)]
-    if len(known) and not _PLAUSIBLE_RR[0] <= (median := np.median(known)) <= _PLAUSIBLE_RR[1]:
+    if not len(known):
+        return
+    median = np.median(known)
+    if not _PLAUSIBLE_RR[0] <= median <= _PLAUSIBLE_RR[1]:
         raise ValueError(
             f"rr must be in seconds, but its median is {median:g}. "
             "If the unit is milliseconds, pass rr / 1000."
