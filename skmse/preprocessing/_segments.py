@@ -49,7 +49,8 @@ class SegmentSelector(SeriesTransformer):
         check_seed(self.random_state)
 
     def _apply(self, collection: Collection) -> list[Recording]:
-        seed, n_beats = draw_seed(self.random_state), int(self.n_beats)
+        seed = draw_seed(self.random_state)
+        n_beats = int(self.n_beats)
         segments = []
         for row in range(len(collection.recordings)):
             recording = unpadded(collection, row)
