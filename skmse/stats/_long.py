@@ -49,13 +49,13 @@ def to_long(features: Any) -> pd.DataFrame:
         )
     measures = _measures_among(list(numbers.columns))
     numbers = numbers[measures or list(numbers.columns)]
-    described = pd.DataFrame([parse_name(name) for name in numbers.columns]).dropna(
-        axis=1, how="all"
-    )
+    described = pd.DataFrame([parse_name(name) for name in numbers.columns])
+    described = described.dropna(axis=1, how="all")
     if "scale" in described and described["scale"].hasnans:
         described["scale"] = described["scale"].astype("Int64")
     labels = frame.drop(columns=numbers.columns).reset_index(drop=True)
-    if clashes := [name for name in labels if name in (*described.columns, "value")]:
+    clashes = [name for name in labels if name in (*described.columns, "value")]
+    if clashes:
         raise ValueError(
             f"features has a column {clashes[0]!r}, which the result needs. Rename it."
         )
