@@ -43,9 +43,10 @@ def legend_above(ax: "Axes", entries: Mapping[str, Any]) -> None:
 
 def legend_inside(ax: "Axes", entries: Mapping[str, Any], title: str) -> None:
     """Put a legend at the upper right, and raise the top of the axes until it hides nothing."""
-    place = {"loc": "upper right", "ncols": 1 + (len(entries) > 3)}
+    place = {"loc": "upper right", "ncols": 2 if len(entries) > 3 else 1}
     legend = _legend(ax, entries, title=title, title_fontsize="small", **place)
-    (left, right), (low, _) = ax.get_xlim(), ax.get_ylim()
+    left, right = ax.get_xlim()
+    low, _ = ax.get_ylim()
     box = legend.get_window_extent().transformed(ax.transAxes.inverted())
     # The ends of the error bars are markers of lines too.
     x, y = np.concatenate([np.asarray(line.get_xydata()) for line in ax.lines]).T
