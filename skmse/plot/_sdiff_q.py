@@ -52,7 +52,8 @@ def plot_sdiff_q(
     """
     scale = check_integer("scale", scale, 1, MAX_SCALE)
     shared = m, r, surrogates, n_surrogates, draw_seed(random_state)
-    attributes, recording = QAttributes(*shared, q_range, ATTRIBUTES), (as_series(x, "x"),)
+    attributes = QAttributes(*shared, q_range, ATTRIBUTES)
+    recording = (as_series(x, "x"),)
     peak, q_max, q_zero = evaluate_one(attributes, recording, nan_policy, "warn", scale)
     q = np.linspace(*q_range, 2001)
     curve = evaluate_one(SDiffQ(q.tolist(), *shared), recording, nan_policy, "ignore", scale)
