@@ -39,7 +39,9 @@ def plot_series(x: ArrayLike, flags: Any = None, *, ax: "Axes | None" = None) ->
     find_missing((values,), "x")
     flagged = _flagged(values, flags)
     n = unpadded_length(np.isnan(values))
-    values, flagged, beats = values[:n], flagged[:n], np.arange(n)
+    values = values[:n]
+    flagged = flagged[:n]
+    beats = np.arange(n)
     missing = np.isnan(values)
     if missing.all():
         raise ValueError("x holds no values to plot.")
@@ -58,7 +60,8 @@ def plot_series(x: ArrayLike, flags: Any = None, *, ax: "Axes | None" = None) ->
         if which.any():
             style: dict[str, Any] = {"color": colour, "markersize": 2.5 if marker == "o" else 5}
             ax.plot(beats[which], heights[which], marker, label=f"{which.sum():,} {name}", **style)
-    if marked := {str(line.get_label()): line for line in ax.lines[n_before:]}:
+    marked = {str(line.get_label()): line for line in ax.lines[n_before:]}
+    if marked:
         legend_above(ax, marked)
     ax.set(xlabel="Beat", ylabel="Value")
     return ax
@@ -69,7 +72,8 @@ def view_of(values: Floats, flagged: Flags) -> tuple[float, float]:
     known = ~np.isnan(values)
     kept = values[known & ~flagged] if (known & ~flagged).any() else values[known]
     margin = max(np.ptp(kept), abs(np.median(kept))) or 1.0
-    low, high = kept.min() - margin, kept.max() + margin
+    low = kept.min() - margin
+    high = kept.max() + margin
     return max(low, values[known].min()), min(high, values[known].max())
 
 
