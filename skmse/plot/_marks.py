@@ -35,7 +35,8 @@ def differing_pairs(comparison: pd.DataFrame | None, names: list[str], alpha: fl
 
 def _room(ax: "Axes") -> tuple[float, float]:
     """Return the top of the data, and the height of a line of small text."""
-    (low, high), points = ax.get_ylim(), ax.bbox.height * 72 / ax.figure.dpi
+    low, high = ax.get_ylim()
+    points = ax.bbox.height * 72 / ax.figure.dpi
     return high, (high - low) * min(14 / points, 0.12)
 
 
@@ -43,7 +44,8 @@ def mark_scales(ax: "Axes", scales: Floats, pairs: Pairs, alpha: float) -> None:
     """Give each pair a row of dots above the data, under its name. Stars would read as ***."""
     top, line = _room(ax)
     for row, ((a, b), differs) in enumerate(pairs.items()):
-        height, name = top + 1.5 * row * line, f"{a} vs {b}: " * (a is not None)
+        height = top + 1.5 * row * line
+        name = "" if a is None else f"{a} vs {b}: "
         place: dict[str, Any] = {
             "xycoords": ("axes fraction", "data"),
             "textcoords": "offset points",
@@ -56,10 +58,12 @@ def mark_scales(ax: "Axes", scales: Floats, pairs: Pairs, alpha: float) -> None:
 
 def mark_bands(ax: "Axes", places: Mapping[Any, Any], centres: Sequence[int], pairs: Pairs) -> None:
     """Span each pair with a bracket, and put a star on it. `places` has each group's positions."""
-    (top, line), stacked = _room(ax), np.zeros(len(centres))
+    top, line = _room(ax)
+    stacked = np.zeros(len(centres))
     for (a, b), differs in pairs.items():
         for band in np.flatnonzero(differs).tolist():
-            height, stacked[band] = top + stacked[band] * line, stacked[band] + 1
+            height = top + stacked[band] * line
+            stacked[band] += 1
             left, right = (
                 places[each][band] if each in places else centres[band] for each in (a, b)
             )
