@@ -50,33 +50,45 @@ def plot_windows(
     present = list(numbers.columns)
     names = present if columns is None else check_choices("columns", columns, present)
     times, axis = _times(frame["start"])
-    records = (
-        frame.groupby("record", sort=False).indices if "record" in frame else {"": frame.index}
-    )
+    records: dict[Any, Any] = {"": frame.index}
+    if "record" in frame:
+        records = frame.groupby("record", sort=False).indices
+    is_few = len(records) * len(names) <= _MOST_ENTRIES
 
-    ax, lines = axes(ax, size=(7.2, 2.8)), {}
-    for r, (record, rows) in enumerate(records.items()):
+    ax = axes(ax, size=(7.2, 2.8))
+    lines = {}
+    for n_before, (record, rows) in enumerate(records.items()):
         rows = np.asarray(rows)[times[rows].argsort()]
-        steps = np.diff(times[rows])
-        # The line breaks where windows are left out.
-        breaks = np.flatnonzero(steps > 1.5 * steps.min() if len(steps) else steps) + 1
-        for c, name in enumerate(names):
-            is_few = len(records) * len(names) <= _MOST_ENTRIES
-            colour, marker = look(r * len(names) + c if is_few else c)
-            x = np.insert(times[rows], breaks, times[rows][breaks])
+        breaks = _breaks(times[rows])
+        x = np.insert(times[rows], breaks, times[rows][breaks])
+        for column, name in enumerate(names):
+            colour, marker = look(n_before * len(names) + column if is_few else column)
             y = np.insert(numbers[name].to_numpy()[rows], breaks, np.nan)
             (line,) = ax.plot(x, y, color=colour, marker=marker, markersize=2.5, linewidth=0.9)
-            parts = [str(record)] * (is_few and len(records) > 1) + [name] * (len(names) > 1)
-            lines[", ".join(parts)] = line
+            entry = []
+            if is_few and len(records) > 1:
+                entry.append(str(record))
+            if len(names) > 1:
+                entry.append(name)
+            lines[", ".join(entry)] = line
     if 1 < len(lines) <= _MOST_ENTRIES:
         legend_above(ax, lines)
     if times.dtype.kind == "M":
         dates = import_extra("matplotlib.dates", "plot")
-        ax.xaxis.set_major_locator(locator := dates.AutoDateLocator())
+        locator = dates.AutoDateLocator()
+        ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
     measures = {parse_name(name).measure for name in names}
     ax.set(xlabel=axis, ylabel=label(measures.pop()) if len(measures) == 1 else "Value")
     return ax
+
+
+def _breaks(times: np.ndarray) -> np.ndarray:
+    """Find where windows are left out, so that the line breaks there."""
+    steps = np.diff(times)
+    if not len(steps):
+        return np.empty(0, int)
+    return np.flatnonzero(steps > 1.5 * steps.min()) + 1
 
 
 def _times(starts: pd.Series) -> tuple[np.ndarray, str]:
@@ -84,10 +96,9 @@ def _times(starts: pd.Series) -> tuple[np.ndarray, str]:
         return starts.to_numpy(), "First beat of the window"
     if starts.dtype.kind not in "fm":
         return pd.DatetimeIndex(starts).tz_localize(None).to_numpy(), "Clock time"
-    seconds = (
-        starts.to_numpy() if starts.dtype.kind == "f" else starts.dt.total_seconds().to_numpy()
-    )
-    per_unit, unit = (
-        (3600, "h") if seconds.max() > 7200 else (60, "min") if seconds.max() > 300 else (1, "s")
-    )
-    return seconds / per_unit, f"Time since the start ({unit})"
+    seconds = (starts if starts.dtype.kind == "f" else starts.dt.total_seconds()).to_numpy()
+    if seconds.max() > 7200:
+        return seconds / 3600, "Time since the start (h)"
+    if seconds.max() > 300:
+        return seconds / 60, "Time since the start (min)"
+    return seconds, "Time since the start (s)"
