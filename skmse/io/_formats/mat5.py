@@ -83,12 +83,12 @@ class Reader:
     def _unpacked(self, packed: memoryview) -> memoryview:
         """Count the bytes before keeping any, so that too many are refused cheaply."""
         inflater = zlib.decompressobj()
-        rest = bytes(packed)
         try:
-            while piece := inflater.decompress(rest, 2**24):
+            piece = inflater.decompress(packed, 2**24)
+            while piece:
                 self._n_unpacked += len(piece)
                 check_size(self._n_unpacked)
-                rest = inflater.unconsumed_tail
+                piece = inflater.decompress(inflater.unconsumed_tail, 2**24)
             return memoryview(zlib.decompress(packed))
         except zlib.error as error:
             raise _damaged(str(error)) from None
