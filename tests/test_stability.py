@@ -191,7 +191,7 @@ LAYERS = [
         "_types",
         "_warnings",
     },
-    {"_kernels"},
+    {"_batch", "_kernels"},
     {"_intervals"},
     {"_measures"},
     {"_input"},
