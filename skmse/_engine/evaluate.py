@@ -25,7 +25,7 @@ INPUT = "The input"
 _RECORDINGS_FOR_PROCESSES = 5000  # which take seconds to start
 
 
-class Batch(NamedTuple):
+class Checked(NamedTuple):
     """Checked recordings. None stands for a row of NaN."""
 
     recordings: Sequence[Recording | None]
@@ -43,7 +43,7 @@ def check_policies(nan_policy: str, on_undefined: str) -> None:
 
 def evaluate(
     measure: Measure,
-    batch: Batch,
+    batch: Checked,
     scales: Sequence[int],
     on_undefined: str,
     n_jobs: int | None = 1,
@@ -86,7 +86,7 @@ def evaluate_one(
     measure.draw()
     check_length(len(recording[0]), INPUT, measure.longest([scale], len(recording)))
     screened = apply_nan_policy(recording, INPUT, nan_policy)
-    batch = Batch([screened], _the_input)
+    batch = Checked([screened], _the_input)
     if screened is None:
         report_doubts(measure, [], batch.recordings, batch.name, batch.doubts)
         return np.full(len(measure.names), np.nan)
@@ -128,7 +128,7 @@ def _run(
 
 def _report(
     measure: Measure,
-    batch: Batch,
+    batch: Checked,
     scales: Sequence[int],
     on_undefined: str,
     values: Floats,

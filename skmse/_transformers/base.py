@@ -10,7 +10,7 @@ from sklearn.utils import Tags
 
 from skmse._arrays import Floats
 from skmse._checks import check_choices, check_verbose
-from skmse._engine.evaluate import Batch, check_policies, evaluate
+from skmse._engine.evaluate import Checked, check_policies, evaluate
 from skmse._engine.parallel import check_n_jobs
 from skmse._input.collection import Collection
 from skmse._input.estimator import RecordingTransformer
@@ -149,7 +149,7 @@ class FeatureTransformer(RecordingTransformer):
         parameters = {name: getattr(self, name) for name in _parameters_of(self._measure_type)}
         return self._measure_type(**parameters), self._columns()
 
-    def _begin(self, X: Any, reset: bool) -> tuple[Measure, Columns, Batch]:
+    def _begin(self, X: Any, reset: bool) -> tuple[Measure, Columns, Checked]:
         measure, columns = self._checked()
         measure.draw()
         collection = self._collect(X, reset)
@@ -164,9 +164,9 @@ class FeatureTransformer(RecordingTransformer):
 
     def _batch(
         self, measure: Measure, collection: Collection, recordings: list[Recording | None]
-    ) -> Batch:
+    ) -> Checked:
         """Hand the checked recordings over. A measure that needs more of them looks here."""
-        return Batch(recordings, collection.name, [collection.doubt], collection.is_one_column)
+        return Checked(recordings, collection.name, [collection.doubt], collection.is_one_column)
 
 
 class MultiscaleTransformer(FeatureTransformer):
@@ -197,7 +197,7 @@ class MultiscaleTransformer(FeatureTransformer):
 
     def _batch(
         self, measure: Measure, collection: Collection, recordings: list[Recording | None]
-    ) -> Batch:
+    ) -> Checked:
         batch = super()._batch(measure, collection, recordings)
         if self.bands is None and check_choices("pool", self.pool, POOLS) != ("mean",):
             unused = f"pool={self.pool!r} was not used: there are no bands of scales to pool."

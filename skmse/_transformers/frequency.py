@@ -7,7 +7,7 @@ import numpy as np
 
 from skmse._advice import Advice
 from skmse._arrays import Floats
-from skmse._engine.evaluate import Batch
+from skmse._engine.evaluate import Checked
 from skmse._input.collection import Collection
 from skmse._input.intervals import clock_of, describe_doubts, judge_for_measure
 from skmse._input.series import Recording
@@ -72,7 +72,7 @@ class FrequencyDomainFeatures(FeatureTransformer):
 
     def _batch(
         self, measure: Measure, collection: Collection, recordings: list[Recording | None]
-    ) -> Batch:
+    ) -> Checked:
         assert isinstance(measure, BandPowers)
         is_stated = self.unit != "auto" or measure.highest > _RODENT_FREQUENCY
         verdicts = judge_for_measure(collection, is_stated)

@@ -1,6 +1,6 @@
 """MultivariateSampleEntropy and MultivariateDispersionEntropy."""
 
-from skmse._engine.evaluate import Batch
+from skmse._engine.evaluate import Checked
 from skmse._input.collection import ANY_CHANNELS, Collection
 from skmse._input.series import Recording
 from skmse._limits import MAX_CHANNELS
@@ -19,7 +19,7 @@ class _MultivariateTransformer(MultiscaleTransformer):
 
     def _batch(
         self, measure: Measure, collection: Collection, recordings: list[Recording | None]
-    ) -> Batch:
+    ) -> Checked:
         batch = super()._batch(measure, collection, recordings)
         n_rows = len(recordings)
         n_samples = len(collection.recordings[0][0])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from skmse._engine.evaluate import Batch
+from skmse._engine.evaluate import Checked
 from skmse._input.collection import Collection
 from skmse._input.intervals import describe_doubts, judge_for_measure
 from skmse._input.series import Recording
@@ -53,7 +53,7 @@ class TimeDomainFeatures(FeatureTransformer):
 
     def _batch(
         self, measure: Measure, collection: Collection, recordings: list[Recording | None]
-    ) -> Batch:
+    ) -> Checked:
         assert isinstance(measure, TimeDomain)
         batch = super()._batch(measure, collection, recordings)
         if not measure.needs_intervals:
