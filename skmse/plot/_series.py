@@ -10,7 +10,7 @@ from skmse._input.missing import find_missing, unpadded_length
 from skmse._input.series import as_series
 from skmse._intervals.verdict import judge
 from skmse.plot._style import axes, legend_above, look
-from skmse.preprocessing._ectopic import flag_ectopic
+from skmse.preprocessing._ectopic_rules import flag_ectopic
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,7 +79,7 @@ def view_of(values: Floats, flagged: Flags) -> tuple[float, float]:
 
 def default_flags(values: Floats) -> Flags:
     """Flag what `EctopicFilter` would, in a series of intervals."""
-    return flag_ectopic(values) if judge(values).has_beats else np.zeros(len(values), bool)
+    return flag_ectopic([values])[0] if judge(values).has_beats else np.zeros(len(values), bool)
 
 
 def _flagged(values: Floats, flags: Any) -> Flags:

@@ -1,6 +1,6 @@
 """ArtifactCorrector."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -85,8 +85,10 @@ class ArtifactCorrector(CleaningStep):
         is_default = self.fill == "spline"
         return tuple(series) if is_default else super()._timed(collection, row, series, kept)
 
-    def _flags(self, recording: Recording, name: str) -> list[Flags]:
-        return [self._flag(x, name) for x in recording]
+    def _flags(
+        self, recordings: Sequence[Recording], name: Callable[[int], str]
+    ) -> list[list[Flags]]:
+        return [[self._flag(x, name(row)) for x in each] for row, each in enumerate(recordings)]
 
     def _flag(self, x: Floats, name: str) -> Flags:
         """Mark the values to be replaced."""

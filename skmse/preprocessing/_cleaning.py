@@ -1,6 +1,7 @@
 """What the steps that flag beats share: the flags, their share, and what takes their place."""
 
 from abc import abstractmethod
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any
 
@@ -32,13 +33,16 @@ class CleaningStep(SeriesTransformer):
     """What it means if more than `max_fraction` is flagged."""
 
     @abstractmethod
-    def _flags(self, recording: Recording, name: str) -> list[Flags]:
-        """Flag the beats of each series of a recording, which has no padding."""
+    def _flags(
+        self, recordings: Sequence[Recording], name: Callable[[int], str]
+    ) -> list[list[Flags]]:
+        """Flag the beats of each series of each recording. They have no padding."""
 
-    def _collect_for_flags(self, X: Any) -> Collection:
-        collection = self._checked(X, reset=False)
+    def _judge(self, collection: Collection) -> list[tuple[Recording, list[Flags]]]:
+        """Return each recording without its padding, and its flags."""
         self._check_series(collection)
-        return collection
+        recordings = [unpadded(collection, row) for row in range(len(collection.recordings))]
+        return list(zip(recordings, self._flags(recordings, collection.name), strict=True))
 
     def _check_series(self, collection: Collection) -> None:
         """Raise or warn if the rules do not suit what the series are."""
@@ -57,11 +61,10 @@ class CleaningStep(SeriesTransformer):
             A boolean array for each recording. Missing beats are flagged, but not padding. In a
             pair, a beat is flagged if either value is.
         """
-        collection = self._collect_for_flags(X)
+        collection = self._checked(X, reset=False)
         flags = [np.zeros(len(recording[0]), bool) for recording in collection.recordings]
-        for row, marks in enumerate(flags):
-            found = self._flagged(collection, row)
-            marks[: len(found)] = found
+        for with_padding, (recording, found) in zip(flags, self._judge(collection), strict=True):
+            with_padding[: len(recording[0])] = _in_any(found)
         index = index_of(X)
         return flags if index is None else pd.Series(flags, index, dtype=object, name="flag")
 
@@ -80,12 +83,8 @@ class CleaningStep(SeriesTransformer):
         Series of float
             With the index of `X`, if it has one.
         """
-        collection = self._collect_for_flags(X)
-        fractions = []
-        for row in range(len(collection.recordings)):
-            recording = unpadded(collection, row)
-            flags = self._flags(recording, collection.name(row))
-            fractions.append(self._share_changed(recording, flags))
+        judged = self._judge(self._checked(X, reset=False))
+        fractions = [self._share_changed(recording, flags) for recording, flags in judged]
         return pd.Series(fractions, index_of(X), name="corrected_fraction")
 
     def _check_parameters(self) -> None:
@@ -93,17 +92,12 @@ class CleaningStep(SeriesTransformer):
         if not is_number(self.max_fraction) or not 0 <= self.max_fraction <= 1:
             raise ValueError(f"max_fraction must be from 0 to 1, got {self.max_fraction!r}.")
 
-    def _flagged(self, collection: Collection, row: int) -> Flags:
-        return _in_any(self._flags(unpadded(collection, row), collection.name(row)))
-
     def _apply(self, collection: Collection) -> list[Recording]:
-        self._check_series(collection)
         cleaned = []
         heavy = []
         invented = []
-        for row, label in enumerate(collection.labels):
-            recording = unpadded(collection, row)
-            flags = self._flags(recording, collection.name(row))
+        for row, (recording, flags) in enumerate(self._judge(collection)):
+            label = collection.labels[row]
             cleaned.append(self._without_flagged(collection, row, flags))
             changed = self._share_changed(recording, flags)
             if changed > self.max_fraction:

@@ -14,7 +14,7 @@ from skmse._measures.resolution import usual_step
 from skmse.preprocessing._artifacts import flag_far_from_median
 from skmse.preprocessing._base import index_of
 from skmse.preprocessing._cleaning import share
-from skmse.preprocessing._ectopic import flag_ectopic
+from skmse.preprocessing._ectopic_rules import flag_ectopic
 
 COLUMNS = ["n_beats", "missing_fraction", "artifact_fraction", "ectopic_fraction", "resolution"]
 
@@ -66,5 +66,5 @@ def quality_of(x: Floats, verdict: Verdict) -> tuple[int, float, float, float, f
     if verdict.has_beats or verdict.kind == Kind.OTHER_QUANTITY:
         artifacts = share(flag_far_from_median(x, known & (x != 0)) & known)
     if verdict.has_beats:
-        ectopic = share(flag_ectopic(x) & known)
+        ectopic = share(flag_ectopic([x])[0] & known)
     return len(x), share(~known), artifacts, ectopic, usual_step(x)

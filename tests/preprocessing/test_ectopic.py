@@ -12,9 +12,11 @@ from numpy.testing import assert_array_equal
 from sklearn.pipeline import make_pipeline
 
 import skmse
+from skmse._batch import medians_of_seven
 from skmse.datasets import make_cohort
 from skmse.io import read_cohort
 from skmse.preprocessing import ArtifactCorrector, EctopicFilter, SegmentSelector, assess_quality
+from skmse.preprocessing._ectopic_rules import flag_ectopic
 from tests.helpers import ROOT, pink, sampled_rr
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -49,6 +51,72 @@ def test_deep_breathing_and_a_change_of_rate_are_sinus_rhythm():
     X = [1 + 0.15 * np.sin(2 * np.pi * beats / 10), np.interp(beats, [290, 300], [1, 0.6]), SINUS]
     assert EctopicFilter().corrected_fraction(X).tolist() == [0, 0, 0]
     assert EctopicFilter().corrected_fraction(make_cohort(random_state=0)[0]).mean() < 0.01
+
+
+def flagged(x):
+    return np.flatnonzero(EctopicFilter().flag([x])[0]).tolist()
+
+
+def athlete(beats_per_breath, depth, n=1500):
+    """A slow heart whose breaths vary in length."""
+    generator = np.random.default_rng(0)
+    phase = np.cumsum(2 * np.pi / beats_per_breath * generator.normal(1, 0.15, n))
+    return 1.2 * (1 + depth * np.sin(phase) + generator.normal(0, 0.015, n))
+
+
+@pytest.mark.parametrize(("beats_per_breath", "depth"), [(3, 0.1), (4, 0.2), (5, 0.25), (8, 0.3)])
+def test_an_athletes_breathing_passes_but_no_very_early_beat(beats_per_breath, depth):
+    x = athlete(beats_per_breath, depth)
+    assert len(flagged(x)) < 0.01 * len(x)
+    x[700:702] = 0.45, 1.9
+    assert {700, 701} <= set(flagged(x))
+
+
+def test_beats_missed_in_a_row():
+    x = 0.8 + 0.005 * pink(300)
+    doubled = [100, 101, 102, 150, 151, 152]
+    x[doubled] *= 2
+    assert flagged(x) == doubled
+
+
+def test_a_horse_at_rest_and_at_a_gallop():
+    x = np.r_[np.full(300, 1.7), np.linspace(1.7, 0.28, 200), np.full(1800, 0.28)]
+    x *= 1 + 0.01 * pink(len(x))
+    x[1000] *= 5
+    assert flagged(x) == [1000]
+
+
+def test_slight_bigeminy_counts_only_if_it_goes_on():
+    for n_beats, expected in [(10, []), (200, list(range(50, 250)))]:
+        x = athlete(8, 0.08, 400)
+        x[50 : 50 + n_beats] = np.resize([1.13, 1.27], n_beats)
+        assert set(flagged(x)) ^ set(expected) <= {48, 49, 250, 251}
+
+
+def test_less_is_asked_where_ectopy_is_frequent():
+    x = athlete(9, 0.06, 600)
+    x[298:303] = 1.2, 1.2, 1.08, 1.34, 1.2
+    assert 300 not in flagged(x)
+    for start in [*range(150, 290, 6), *range(310, 450, 6)]:
+        x[start : start + 2] *= [0.6, 1.4]
+    assert 300 in flagged(x)
+
+
+@given(st.lists(st.tuples(st.integers(0, 400), st.integers(0, 99)), min_size=1, max_size=6))
+def test_no_recording_sees_its_neighbours(drawn):
+    X = []
+    for n, seed in drawn:
+        generator = np.random.default_rng(seed)
+        faults = generator.choice([1, 0.6, 1.4, 2, 9, NAN, 0.1], n, p=[0.82] + [0.03] * 6)
+        X.append(athlete(4, seed / 400, n) * faults)
+    for together, x in zip(flag_ectopic(X), X, strict=True):
+        assert_array_equal(together, flag_ectopic([x])[0])
+
+
+def test_the_median_of_seven():
+    x = np.random.default_rng(0).random(20_000)
+    expected = np.median(np.lib.stride_tricks.sliding_window_view(x, 7), axis=1)
+    assert_array_equal(medians_of_seven(x)[:-6], expected)
 
 
 def test_fills_of_a_pair():
@@ -131,11 +199,27 @@ def script():
 def test_against_the_cardiologists_labels(data, script):
     with warnings.catch_warnings(action="ignore"):  # the poorer rules leave outliers
         row = script["score"](data).loc["EctopicFilter()"]
-    assert row["sensitivity"] >= 0.82
-    assert row["specificity"] >= 0.995
-    assert row["error"] <= 0.08
+    assert row["sensitivity"] >= 0.85
+    assert row["specificity"] >= 0.997
+    assert row["error"] <= 0.062
     assert row["young"] <= 0.01
     assert min(row["missed"], row["extra"]) >= 0.99
+
+
+def test_against_the_labels_of_supraventricular_beats(data, script):
+    with warnings.catch_warnings(action="ignore"):
+        row = script["against_labels"](
+            EctopicFilter().flag, script["labelled"](data / "labelled-sv")
+        )
+    assert row["sensitivity"] >= 0.81
+    assert row["specificity"] >= 0.96
+    assert row["error"] <= 0.1105
+
+
+def test_real_athletes(data, script):
+    shares = EctopicFilter().corrected_fraction(script["breathing"](data))
+    assert len(shares) == 10
+    assert shares.max() <= 0.04
 
 
 def test_mice(data, script):

@@ -11,7 +11,7 @@ from skmse._input.missing import unpadded_length
 from skmse._intervals.verdict import Verdict
 from skmse.plot._series import view_of
 from skmse.plot._style import look
-from skmse.preprocessing._ectopic import flag_ectopic
+from skmse.preprocessing._ectopic_rules import flag_ectopic
 from skmse.preprocessing._quality import COLUMNS, quality_of
 
 _WIDTH, _HEIGHT = 600, 100
@@ -32,7 +32,7 @@ def sketch(x: Floats, verdict: Verdict) -> Sketch:
     missing = np.isnan(x)
     if missing.all():
         return Sketch(quality, "")
-    flagged = flag_ectopic(x) & ~missing & verdict.has_beats
+    flagged = flag_ectopic([x])[0] & ~missing & verdict.has_beats
     low, high = view_of(x, flagged)
     across = np.arange(len(x)) * _WIDTH // len(x)
     down = np.round(_HEIGHT * (high - np.clip(x, low, high)) / (high - low or 1))
