@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from skmse._checks import check_choice, check_named_ranges, is_number
 from skmse._intervals.verdict import PER_SECOND
 from skmse._limits import MAX_FREQUENCY, MAX_SAMPLES
 from skmse._measures.base import Measure
+from skmse._measures.bridges import shares_kept
 from skmse._measures.estimates import Cause, Estimates, RecordingError
 from skmse._measures.signal import Signals, bridged
 from skmse._measures.spectrum import Band, EvenSeries, sample_evenly, welch_powers
@@ -21,6 +23,7 @@ _LOWEST_IN_WINDOW = 0.003  # in Hz; where the Task Force begins VLF, for five mi
 _NARROWEST_FROM_ZERO = 0.01
 _CYCLES_IN_LONG_WINDOW = 4
 _FEWEST_BEATS = 4
+_PARTS_OF_A_BAND = 5
 
 
 class BandPowers(Measure):
@@ -35,7 +38,10 @@ class BandPowers(Measure):
     }
     source = "Task Force 1996"
     distorted_by = ("SD", "changes")
-    around_holes = "For spectral analysis, missing beats were interpolated linearly."
+    around_holes = (
+        "For spectral analysis, missing beats were interpolated linearly, and each band was "
+        "corrected for the power that this takes from it."
+    )
 
     def __init__(self, bands: Mapping[str, tuple[float, float]] | None, unit: str) -> None:
         self.bands = check_named_ranges(
@@ -110,12 +116,28 @@ class BandPowers(Measure):
         powers = np.empty((len(durations), len(bands)))
         if not is_slow.all():
             usual = [band for band in bands if not needs_long_windows(band)]
-            powers[:, ~is_slow] = welch_powers(even, usual, WINDOW * self.rate, is_hann=True)
+            powers[:, ~is_slow] = self._made_up_for_holes(even, usual, ms, known, bounds)
         for column in np.flatnonzero(is_slow):
             powers[:, column] = [
                 _slow_power(even, row, bands[column]) for row in range(len(durations))
             ]
         return powers
+
+    def _made_up_for_holes(
+        self, even: EvenSeries, bands: list[Band], ms: Floats, known: Flags, bounds: Ints
+    ) -> Floats:
+        """Return Welch's powers, with what the bridges took from each part of a band put back."""
+        size = WINDOW * self.rate
+        if known.all():
+            return welch_powers(even, bands, size, is_hann=True)
+        edges = [np.linspace(low, high, _PARTS_OF_A_BAND + 1).tolist() for low, high in bands]
+        parts = [part for of_band in edges for part in pairwise(of_band)]
+        found = welch_powers(even, [*bands, *parts], size, is_hann=True)
+        powers, of_parts = np.split(found, [len(bands)], axis=1)
+        kept = shares_kept(ms, known, bounds, np.mean(parts, axis=1), WINDOW / 2)
+        lost = of_parts * (1 / kept - 1)
+        made_up: Floats = powers + lost.reshape(len(lost), len(bands), -1).sum(axis=2)
+        return made_up
 
     def _ratio(self, powers: Floats) -> Floats:
         by_name = dict(zip(self.bands, powers.T, strict=True))

@@ -63,3 +63,36 @@ def test_any_holes_against_naive(method, n, share, scale, seed):
     ]:
         actual = transformer.set_params(scales=[scale], **given).transform([x])
         assert_allclose(actual, expected, rtol=0, atol=1e-11)
+
+
+def missing_in_pairs(x, share, generator):
+    firsts = generator.choice(np.arange(5, len(x) - 7), int(share * len(x) / 2), replace=False)
+    x = x.copy()
+    x[firsts] = x[firsts + 1] = np.nan
+    return x
+
+
+def assert_baselines_outlive_holes(X):
+    dfa = skmse.DFAFeatures(nan_policy="skip")
+    powers = skmse.FrequencyDomainFeatures(nan_policy="skip")
+    generator = np.random.default_rng(0)
+    for share, most_alpha2, most_hf in [(0.05, 0.02, 0.03), (0.15, 0.04, 0.06)]:
+        holed = [missing_in_pairs(x, share, generator) for x in X]
+        assert np.abs(dfa.transform(holed) - dfa.transform(X))[:, 1].mean() < most_alpha2
+        assert np.abs(powers.transform(holed) / powers.transform(X) - 1)[:, 2].mean() < most_hf
+
+
+def test_the_baselines_outlive_holes():
+    breathing = 0.02 * np.sin(1.5 * np.arange(6000))
+    assert_baselines_outlive_holes([0.9 + 0.04 * pink(6000, k) + breathing for k in range(5)])
+
+
+def test_the_baselines_of_real_hearts_outlive_holes(data):
+    X = skmse.io.read_cohort(data / "fantasia")["series"]
+    assert_baselines_outlive_holes(skmse.preprocessing.EctopicFilter(max_fraction=1).transform(X))
+
+
+def test_band_powers_of_a_whole_series_do_not_depend_on_its_neighbours_holes():
+    whole = 0.9 + 0.04 * pink(900)
+    powers = skmse.FrequencyDomainFeatures(nan_policy="skip")
+    assert (powers.transform([whole, with_holes(whole)])[0] == powers.transform([whole])).all()
