@@ -11,7 +11,7 @@ from skmse._arrays import Flags, Floats, Ints, bounds_of, end_to_end
 from skmse._interrupts import runs
 
 _SAMPLES_AT_A_TIME = 2**15  # the arrays of one pass then stay in the cache
-# Putting these pairs of seven places in order, one after the other, leaves the median in the middle.
+# Putting these pairs of seven places in order, in turn, leaves the median in the middle.
 _MEDIAN_NETWORK = (
     *((0, 5), (0, 3), (1, 6), (2, 4), (0, 1), (3, 5), (2, 6)),
     *((2, 3), (3, 6), (4, 5), (1, 4), (1, 3), (3, 4)),

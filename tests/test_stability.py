@@ -194,7 +194,7 @@ LAYERS = [
     {"_batch", "_kernels"},
     {"_intervals"},
     {"_measures"},
-    {"_input"},
+    {"_ecg", "_input"},
     {"_engine"},
     {"_transformers", "_functions", "_tables"},
     {"__init__"},

@@ -200,7 +200,8 @@ def _split_intervals(batch: Batch, rhythm: Floats) -> Flags:
     before = batch.previous(x)
     is_second_part = (before + x < _SPLIT * rhythm) & (before > 0) & (x > 0)
     is_second_part[batch.bounds[:-1][batch.lengths > 0]] = False
-    return is_second_part | np.append(is_second_part[1:], False)
+    is_either_part: Flags = is_second_part | np.append(is_second_part[1:], False)
+    return is_either_part
 
 
 def _at_every_beat(batch: Batch, chosen: Flags, values: Floats, otherwise: float) -> Floats:
