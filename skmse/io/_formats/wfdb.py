@@ -10,12 +10,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from skmse._arrays import Flags, Floats, Ints
-from skmse.io._formats.waveform import header_beside
+from skmse.io._formats.wfdb_header import as_rate, header_beside, rate_in, start_of
 from skmse.io._labels import is_beat
-from skmse.io._record import Record, check_count, moment, record_of
+from skmse.io._record import Record, check_count, record_of
 from skmse.io._source import Source, read_bytes, without_gz
 
 IS_TEXT = False
@@ -26,8 +25,6 @@ _RHYTHM = 28
 _SKIP = 59
 _CHANNEL = 62
 _TEXT = 63
-_DEFAULT_RATE = 250.0
-_NO_DATE = "01/01/1970"
 
 
 def recognises(source: Source) -> bool:
@@ -71,15 +68,9 @@ def has_only_rhythms(path: Path) -> bool:
 
 def rate_of(source: Source) -> float | None:
     """Return the rate at which annotations count: their own, or else the header's."""
-    fields = next(iter(header_beside(source.path)), [])
+    title = next(iter(header_beside(source.path)), [])
     stated = re.search(rb"## time resolution: *([\d.eE+]+)", source.content[:1000])
-    texts = [stated[1].decode()] if stated else []
-    for text in texts + fields[2:3]:
-        with suppress(ValueError):
-            rate = float(re.split(r"[/(]", text)[0])
-            if 0 < rate < 1e9:
-                return rate
-    return _DEFAULT_RATE if len(fields) == 2 else None
+    return as_rate(stated[1].decode() if stated else "") or rate_in(title)
 
 
 def decode(content: bytes) -> Annotations:
@@ -176,14 +167,3 @@ def _are_marked_twice(samples: Floats, channels: Ints) -> bool:
         return True
     is_twin = (np.diff(samples[order]) < np.median(own) / 3) & (np.diff(channels[order]) != 0)
     return bool(is_twin.sum() > 0.3 * (len(samples) - len(own) - 1))
-
-
-def start_of(path: Path) -> pd.Timestamp | None:
-    """Return when the record began, if its header says."""
-    fields = next(iter(header_beside(path)), [])
-    time = fields[4] if len(fields) > 4 else ""
-    date = fields[5] if len(fields) > 5 else _NO_DATE
-    if time.count(":") != 2 or not time.strip("0:."):
-        return None
-    layout = "%d/%m/%Y %H:%M:%S.%f" if "." in time else "%d/%m/%Y %H:%M:%S"
-    return moment(f"{date} {time}", layout) or moment(f"{_NO_DATE} {time}", layout)
