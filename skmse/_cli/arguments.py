@@ -67,6 +67,7 @@ def make_parser() -> argparse.ArgumentParser:
     add(
         "--gaps", choices=("join", "mark"), help="mark leaves holes where the clock shows a dropout"
     )
+    add("--ecg", action=_SWITCH, help="the recordings are ECGs: find their beats")
     add("--unit", choices=("s", "ms"), help="convert intervals to this unit")
 
     add = command.add_argument_group("for a file that is ambiguous").add_argument
@@ -81,7 +82,7 @@ def make_parser() -> argparse.ArgumentParser:
         "--sheet", type=_sheet, help="a workbook's sheet: a position from 0, or a title, as \"'1'\""
     )
     add("--peaks", action=_SWITCH, help="the values are peak positions")
-    add("--fs", type=float, help="the units per second of peak positions")
+    add("--fs", type=float, help="the sampling rate of an ECG or of peak positions")
     return parser
 
 

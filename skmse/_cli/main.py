@@ -6,8 +6,10 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from skmse._advice import advice_of
 from skmse._cli.arguments import make_parser
 from skmse._cli.features import write_features
+from skmse._cli.wording import as_flag
 
 _FAILED_FILES = 1
 _MISTAKE = 2
@@ -21,12 +23,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         with _termination_as_interrupt():
             failures = write_features(arguments)
     except (ValueError, OSError, ImportError) as error:
-        print(f"skmse: error: {error}", file=sys.stderr)
+        print(f"skmse: error: {_worded(error)}", file=sys.stderr)
         return _MISTAKE
     except KeyboardInterrupt:
         print("skmse: interrupted; nothing was written.", file=sys.stderr)
         return _INTERRUPTED
     return _FAILED_FILES if failures else 0
+
+
+def _worded(error: Exception) -> str:
+    return str(error) if isinstance(error, OSError) else advice_of(error).worded(as_flag)
 
 
 @contextmanager

@@ -60,7 +60,10 @@ def _as_settings(arguments: argparse.Namespace) -> Flags:
 
 
 def _leaves_holes(flags: Flags) -> bool:
-    return any(flags.get(name) for name in (*STEPS, "normal_beats")) or flags.get("gaps") == "mark"
+    return (
+        any(flags.get(name) for name in (*STEPS, "normal_beats", "ecg"))
+        or flags.get("gaps") == "mark"
+    )
 
 
 def _taking(measures: dict[str, Settings], parameter: str) -> list[Settings]:

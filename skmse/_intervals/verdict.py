@@ -43,7 +43,7 @@ class Kind(Enum):
 
 
 _NO_INTERVALS = (Kind.WAVEFORM, Kind.OTHER_QUANTITY, Kind.AROUND_ZERO)
-_FIND_BEATS = "Find its beats first. The entropies themselves take any signal."
+_FIND_BEATS = "Find its beats first; of an ECG, with {ecg:True}. The entropies take any signal."
 
 
 class Verdict(NamedTuple):

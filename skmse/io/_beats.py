@@ -10,7 +10,7 @@ from skmse._arrays import Floats, Ints, known_sample
 from skmse._intervals.clock import find_dropouts, places_of_lost_beats
 from skmse._intervals.header import is_never_zero, ticks_per_second
 from skmse._intervals.verdict import SECONDS, Kind, Verdict, judge
-from skmse.io import _peaks, _timing, _values
+from skmse.io import _ecg, _peaks, _timing, _values
 from skmse.io._choice import is_only_series
 from skmse.io._labels import is_normal
 from skmse.io._options import Options
@@ -75,7 +75,9 @@ def beats_of(record: Record, column: Column, options: Options) -> Beats:
     if np.isnan(column.values).all():
         name = repr(column.name) if column.name else "of numbers"
         raise ValueError(f"It holds no series: column {name} is empty.")
-    if _peaks.holds_peaks(column, options, is_only_series(record)):
+    if options.ecg:
+        beats = _from_ecg(record, column, options)
+    elif _peaks.holds_peaks(column, options, is_only_series(record)):
         beats = _between_peaks(record, column, options)
     else:
         beats = _as_written(record, column, options)
@@ -83,6 +85,11 @@ def beats_of(record: Record, column: Column, options: Options) -> Beats:
     if options.beats == "normal":
         beats.abnormal = _touching_abnormal(record, beats)
     return beats
+
+
+def _from_ecg(record: Record, column: Column, options: Options) -> Beats:
+    intervals, times, rows = _ecg.find_intervals(record, column, options)
+    return Beats(column, intervals, rows, judge(intervals, is_stated=True), SECONDS, Clock(times))
 
 
 def _between_peaks(record: Record, column: Column, options: Options) -> Beats:

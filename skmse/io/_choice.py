@@ -2,16 +2,20 @@
 
 from skmse._advice import refusal
 from skmse._intervals.header import is_rr
+from skmse.io._ecg import is_lead
 from skmse.io._names import is_label, is_time, is_wanted
 from skmse.io._record import Column, Record
 
 _MOST_LISTED = 40
 
 
-def choose(record: Record, wanted: str | int | None) -> Column:
+def choose(record: Record, wanted: str | int | None, is_ecg: bool = False) -> Column:
     """Return the column that is asked for, or list them all and ask."""
     columns = record.columns
-    if wanted is None:
+    if wanted is None and is_ecg:
+        found = _first_lead(record)
+        problem = "It has several columns, and none is plainly an ECG."
+    elif wanted is None:
         found = _plain_choices(record)
         problem = "It has several columns, and not exactly one is plainly RR, IBI or NN."
     elif isinstance(wanted, str):
@@ -46,6 +50,15 @@ def _plain_choices(record: Record) -> list[int]:
     numeric = [k for k, each in columns.items() if not each.is_text]
     is_bare = len(numeric) == 1 and not any(each.name for each in columns.values())
     return by_format or by_name or (numeric if is_bare and not record.hint else [])
+
+
+def _first_lead(record: Record) -> list[int]:
+    signals = {
+        k: each for k, each in record.columns.items() if not (each.is_text or is_time(each.name))
+    }
+    leads = [k for k, each in signals.items() if is_lead(each.name)]
+    are_all_voltages = all(each.unit == "mV" for each in signals.values())
+    return leads[:1] or list(signals)[: 1 if are_all_voltages else None]
 
 
 def _unlabelled(record: Record) -> dict[int, Column]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 from skmse._advice import advice_of
 from skmse._engine.isolated import in_processes, on_cluster
 from skmse.io._file import guarding, open_record, read_file
-from skmse.io._folder import find_files
+from skmse.io._folder import find_files, named
 from skmse.io._long import split_table
 from skmse.io._options import Options
 from skmse.io._series import Reading, read_columns
@@ -52,11 +52,12 @@ class Cohort:
                 raise ValueError(
                     f"pattern chooses among the files of a folder, but {path} is a file."
                 )
-            self.entries = self._split(path, by)
+            whole = [Entry(*named(path.parent, [path])[0])]
+            self.entries = whole if options.ecg and by is None else self._split(path, by)
         elif by is not None:
             raise ValueError(f"by splits one long table, but {path} is not a file.")
         else:
-            self.entries = [Entry(*file) for file in find_files(path, pattern, ignore)]
+            self.entries = [Entry(*file) for file in find_files(path, pattern, ignore, options.ecg)]
 
     def each(
         self,

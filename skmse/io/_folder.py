@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from skmse._advice import refusal
 from skmse._intervals.header import is_rr
 from skmse.io._formats.waveform import is_waveform
 from skmse.io._formats.wfdb import has_only_rhythms
@@ -33,17 +34,25 @@ class File(NamedTuple):
 
 
 def find_files(
-    folder: Path, pattern: str | None = None, ignore: Sequence[Path | None] = ()
+    folder: Path,
+    pattern: str | None = None,
+    ignore: Sequence[Path | None] = (),
+    are_ecgs: bool = False,
 ) -> list[File]:
     """List the recordings at any depth, in the order of their paths."""
     paths = candidates_in(folder, pattern, ignore)
     waveforms = set(filter(is_waveform, paths))
-    paths = _without_rhythm_files([path for path in paths if path not in waveforms])
+    if are_ecgs:  # the other files of their records are annotations
+        records = {path.parent / _stem(path) for path in waveforms}
+        paths = [p for p in paths if p in waveforms or p.parent / _stem(p) not in records]
+    else:
+        paths = _without_rhythm_files([path for path in paths if path not in waveforms])
     if not paths:
-        like = f" like {pattern!r}" if pattern else ""
-        but = f", only {len(waveforms):,} waveforms" if waveforms else ""
-        remedy = " Add the files that annotate their beats." if waveforms else ""
-        raise ValueError(f"{folder} holds no recordings{like}{but}.{remedy}")
+        cause = f"{folder} holds no recordings" + (f" like {pattern!r}" if pattern else "")
+        if not waveforms:
+            raise ValueError(f"{cause}.")
+        remedy = "If they are ECGs, pass {ecg:True}; or add the files that annotate their beats."
+        raise refusal(f"{cause}, only {len(waveforms):,} waveforms.", remedy)
     return named(folder, paths)
 
 

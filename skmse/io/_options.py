@@ -24,6 +24,7 @@ class Options:
     beats: str = "all"
     gaps: str = "join"
     unit: str | None = None
+    ecg: bool = False
     more_columns: tuple[str | int, ...] = ()
     """Those after the first, where several series are read at once."""
 
@@ -40,6 +41,8 @@ class Options:
         check_choice("unit", self.unit, (None, "s", "ms"))
         if self.peaks is not None:
             object.__setattr__(self, "peaks", check_flag("peaks", self.peaks))
+        if check_flag("ecg", self.ecg) and self.peaks:
+            raise ValueError("A column holds either an ECG or peaks; leave out ecg or peaks.")
         if self.fs is not None:
             check_number("fs", self.fs)
         if self.encoding is not None:
@@ -53,7 +56,7 @@ class Options:
     @property
     def leaves_holes(self) -> bool:
         """Whether reading itself marks beats as missing."""
-        return self.beats == "normal" or self.gaps == "mark"
+        return self.beats == "normal" or self.gaps == "mark" or self.ecg
 
     def may_want(self, position: int, name: str) -> bool:
         """Tell whether a column is asked for by its name or position."""

@@ -35,6 +35,7 @@ def read_series(
     beats: Literal["all", "normal"] = "all",
     gaps: Literal["join", "mark"] = "join",
     unit: Literal["s", "ms"] | None = None,
+    ecg: bool = False,
 ) -> Floats:
     r"""Read one series from a table, a workbook, an array, beat annotations or a device's file.
 
@@ -76,6 +77,10 @@ def read_series(
         Where the file's clock shows a dropout: warn, or put in as many NaN as beats would fit.
     unit : {"s", "ms"}, default=None
         Convert intervals to this unit, from the one that their header or median shows.
+    ecg : bool, default=False
+        The column is an ECG, by default the first lead, and the series is its RR intervals in
+        seconds, as `skmse.preprocessing.find_beats` finds them. The rate is the file's, or else
+        `fs`. Stretches that are flat, clipped or missing become holes.
 
     Returns
     -------
@@ -99,9 +104,8 @@ def read_series(
     ...     read_series(path)
     array([0.81,  nan, 0.79])
     """
-    options = Options(
-        column, sep, decimal, encoding, skip_rows, blank_lines, sheet, peaks, fs, beats, gaps, unit
-    )
+    layout = sep, decimal, encoding, skip_rows, blank_lines, sheet
+    options = Options(column, *layout, peaks, fs, beats, gaps, unit, ecg)
     reading = read_file(Path(path).expanduser(), options)
     for note in reading.notes:
         warn(note)
@@ -154,11 +158,13 @@ def read_recording(path: str | PathLike[str], **options: Any) -> pd.DataFrame:
 def _leading_column(record: Record, options: Options) -> Column:
     """Return the column that decides the rows: the intervals, or else the first of numbers."""
     try:
-        return choose(record, options.column)
+        return choose(record, options.column, options.ecg)
     except ValueError:
         columns = record.columns.values()
         may_be_misread = record.hint and not all(each.name.isidentifier() for each in columns)
         intervals = [each for each in columns if each.is_named_intervals]
+        if options.ecg:
+            raise
         if options.column is not None or options.fs or may_be_misread or len(intervals) > 1:
             raise
         for column in intervals or [each for each in columns if not is_time(each.name)]:

@@ -27,7 +27,7 @@ class Reading(NamedTuple):
 
 def read_columns(record: Record, options: Options, times: bool, subject: object) -> Reading:
     """Choose, convert and mask the series. The notes are about `subject`."""
-    chosen = [choose(record, wanted) for wanted in options.columns]
+    chosen = [choose(record, wanted, options.ecg) for wanted in options.columns]
     beats = beats_of(record, _leading_column(record, chosen, options), options)
     series: list[Any] = [
         beats.values if each is beats.column else beats.beside(each) for each in chosen
@@ -39,6 +39,8 @@ def read_columns(record: Record, options: Options, times: bool, subject: object)
     if times:
         index = beats.index(record)
         series = [_timed(x, index, column) for x, column in zip(series, chosen, strict=True)]
+        if options.ecg:  # its header is that of the voltage
+            series[0] = series[0].rename(None)
     notes = [advice_of(note).about(subject) for note in record.notes]
     return Reading(series, verdict, notes, beats.clock is not None)
 
@@ -53,6 +55,8 @@ def no_times_to_convert(beats: Beats) -> ValueError:
 
 def _leading_column(record: Record, chosen: list[Column], options: Options) -> Column:
     """Return the column whose rows are the beats: one of intervals or peaks, if there is any."""
+    if options.ecg:
+        return chosen[0]
     leading = [each for each in chosen if each.is_named_intervals or each.holds]
     if options.gaps == "mark":  # a dropout shows only beside the intervals
         columns = record.columns.values()

@@ -60,9 +60,16 @@ def _opening(facts: Facts) -> Sentence:
 
 
 def _reading(plan: Plan, facts: Facts) -> Iterator[Sentence]:
+    if plan.options.ecg:
+        yield Sentence(
+            "R peaks were detected in the ECG with SleepECG (Brunner and Hofer 2023), and located "
+            "between the samples by parabolic interpolation (Bari et al. 2015). Stretches that "
+            "were flat, clipped, missing or too noisy were treated as missing.",
+            ("Brunner and Hofer 2023", "Bari et al. 2015"),
+        )
     if plan.options.beats == "normal":
         yield Sentence("Only intervals between two beats labelled normal (N, L or R) were used.")
-    if plan.options.gaps == "mark" and facts.n_with_clock:
+    if plan.options.gaps == "mark" and facts.n_with_clock and not plan.options.ecg:
         text = "Where a recording's clock showed a dropout, the beats lost were marked as missing"
         if facts.n_with_clock < len(facts.shares_removed):
             text += f" ({counted(facts.n_with_clock, 'recording')} had a clock)"
