@@ -10,6 +10,9 @@ from skmse._limits import MAX_CHANNELS, MAX_SAMPLES
 
 Recording = tuple[Floats, ...]
 
+BEGINNING = "beginning"
+"""The key, in the attrs of a series with times, of the time at which its recording began."""
+
 _FLOAT = np.dtype(np.float64)
 _FEW_SAMPLES = 30
 _NUMERIC = {"floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty"}
@@ -123,6 +126,12 @@ def times_of(item: Any) -> pd.Index | None:
     first = item[0] if isinstance(item, tuple | list) and len(item) else item
     index = getattr(first, "index", None)
     return index if isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex) else None
+
+
+def beginning_of(item: Any) -> Any:
+    """Return the time at which a recording with times began, if its reader knew."""
+    first = item[0] if isinstance(item, tuple | list) and len(item) else item
+    return getattr(first, "attrs", {}).get(BEGINNING)
 
 
 def with_nan_for_missing(values: Any) -> Any:

@@ -1,12 +1,15 @@
 """From a column to its beats. Each step happens here once, for every format alike."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from skmse._advice import Advice
 from skmse._arrays import Floats, Ints, known_sample
+from skmse._input.series import BEGINNING
 from skmse._intervals.clock import find_dropouts, places_of_lost_beats
 from skmse._intervals.header import is_never_zero, ticks_per_second
 from skmse._intervals.verdict import SECONDS, Kind, Verdict, judge
@@ -53,6 +56,15 @@ class Beats:
             return pd.RangeIndex(len(self.values))
         since = pd.TimedeltaIndex((seconds * 1e6).round().astype("timedelta64[us]"), name="time")
         return since if start is None else start + since
+
+    def attributes(self, record: Record, options: Options) -> dict[Hashable, Any]:
+        """Say when the recording began, if the format tells. Its first beat may come much later."""
+        if self.clock is not None and self.clock.start is not None:
+            return {}
+        if record.start is not None:
+            return {BEGINNING: record.start}
+        counts_samples = self.column.holds == "peaks" or options.ecg
+        return {BEGINNING: pd.Timedelta(0)} if counts_samples else {}
 
     def beside(self, column: Column) -> Floats:
         """Return another column of the same rows, with a value for each of these."""

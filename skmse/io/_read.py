@@ -150,6 +150,7 @@ def read_recording(path: str | PathLike[str], **options: Any) -> pd.DataFrame:
         columns = _intervals_and_labels(record, beats, checked)
         _add_other_columns(record, beats, columns)
         frame = pd.DataFrame(columns, beats.index(record))
+        frame.attrs = beats.attributes(record, checked)
     for note in record.notes:
         warn(advice_of(note).about(path))
     return frame

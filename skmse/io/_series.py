@@ -41,6 +41,8 @@ def read_columns(record: Record, options: Options, times: bool, subject: object)
         series = [_timed(x, index, column) for x, column in zip(series, chosen, strict=True)]
         if options.ecg:  # its header is that of the voltage
             series[0] = series[0].rename(None)
+        for x in series:
+            x.attrs = beats.attributes(record, options)
     notes = [advice_of(note).about(subject) for note in record.notes]
     return Reading(series, verdict, notes, beats.clock is not None)
 

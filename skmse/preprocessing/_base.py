@@ -14,7 +14,7 @@ from skmse._checks import check_choice
 from skmse._input.collection import ANY_CHANNELS, Collection, is_frame, is_polars, polars_frame
 from skmse._input.estimator import RecordingTransformer
 from skmse._input.missing import find_missing, unpadded_length
-from skmse._input.series import Recording, times_of
+from skmse._input.series import BEGINNING, Recording, beginning_of, times_of
 from skmse.preprocessing._branches import is_cloned_to_end_a_branch
 
 _FEW_MISSING = 5
@@ -128,17 +128,22 @@ class SeriesTransformer(RecordingTransformer, ABC):
         self, collection: Collection, row: int, series: Sequence[Floats], kept: Flags | None = None
     ) -> Recording:
         """Give new series the times that their recording came with, if any."""
-        times = times_of(collection.items[row])
-        if times is not None and kept is not None:
-            times = times[: len(kept)][kept]
-        return with_times(series, times)
+        return with_times_of(collection.items[row], series, kept)
 
 
-def with_times(series: Sequence[Floats], times: pd.Index | None) -> Recording:
-    """Index each series by as many of the times as it has samples."""
+def with_times_of(item: Any, series: Sequence[Floats], kept: Flags | None = None) -> Recording:
+    """Index new series by the first of a recording's times, or by those that are `kept`."""
+    times = times_of(item)
     if times is None:
         return tuple(series)
-    return tuple(cast(Floats, pd.Series(x, times[: len(x)])) for x in series)
+    if kept is not None:
+        times = times[: len(kept)][kept]
+    timed = [pd.Series(x, times[: len(x)]) for x in series]
+    beginning = beginning_of(item)
+    if beginning is not None:
+        for x in timed:
+            x.attrs[BEGINNING] = beginning
+    return cast(Recording, tuple(timed))
 
 
 def index_of(X: Any) -> pd.Index | None:
