@@ -195,7 +195,7 @@ LAYERS = [
     {"_intervals"},
     {"_measures"},
     {"_ecg", "_input"},
-    {"_engine"},
+    {"_engine", "_periods"},
     {"_transformers", "_functions", "_tables"},
     {"__init__"},
     {"io", "preprocessing", "stats"},

@@ -1,11 +1,12 @@
 """assess_quality."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from skmse._arrays import Floats
+from skmse._arrays import Flags, Floats
 from skmse._input.estimator import collect_series_or_pairs
 from skmse._input.intervals import judge_recording, warn_of_doubts
 from skmse._input.missing import find_missing, without_padding
@@ -16,6 +17,7 @@ from skmse.preprocessing._base import index_of
 from skmse.preprocessing._cleaning import share
 from skmse.preprocessing._ectopic_rules import flag_ectopic
 
+Quality = tuple[int, float, float, float, float]
 COLUMNS = ["n_beats", "missing_fraction", "artifact_fraction", "ectopic_fraction", "resolution"]
 
 
@@ -47,24 +49,24 @@ def assess_quality(X: Any) -> pd.DataFrame:
     0      100              0.01               0.01              0.01         8.0
     """
     collection = collect_series_or_pairs(X)
-    verdicts = []
-    rows = []
     for row, recording in enumerate(collection.recordings):
         find_missing(recording, collection.name(row))
-        verdicts.append(judge_recording(collection, row))
-        rows.append(quality_of(recording[0], verdicts[row]))
+    verdicts = [judge_recording(collection, row) for row in range(len(collection.recordings))]
     warn_of_doubts(collection, enumerate(verdicts))
+    rows = qualities_of([recording[0] for recording in collection.recordings], verdicts)
     return pd.DataFrame(rows, index_of(X), COLUMNS)
 
 
-def quality_of(x: Floats, verdict: Verdict) -> tuple[int, float, float, float, float]:
-    """Return the `COLUMNS` of one series."""
-    x = without_padding(x)
+def qualities_of(series: Sequence[Floats], verdicts: Sequence[Verdict]) -> list[Quality]:
+    """Return the `COLUMNS` of each series."""
+    series = list(map(without_padding, series))
+    return list(map(_quality, series, verdicts, flag_ectopic(series)))
+
+
+def _quality(x: Floats, verdict: Verdict, flags: Flags) -> Quality:
     known = ~np.isnan(x)
     artifacts = np.nan
-    ectopic = np.nan
     if verdict.has_beats or verdict.kind == Kind.OTHER_QUANTITY:
         artifacts = share(flag_far_from_median(x, known & (x != 0)) & known)
-    if verdict.has_beats:
-        ectopic = share(flag_ectopic([x])[0] & known)
+    ectopic = share(flags & known) if verdict.has_beats else np.nan
     return len(x), share(~known), artifacts, ectopic, usual_step(x)

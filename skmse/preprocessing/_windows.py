@@ -8,11 +8,18 @@ import pandas as pd
 from skmse._advice import Advice
 from skmse._input.estimator import collect_channels
 from skmse._input.windows import check_window_size, cut
+from skmse._periods.table import tidy_periods
+from skmse._periods.windows import cut_by_periods
 from skmse._warnings import first_few, warn
 
 
 def split_windows(
-    X: Any, n_beats: int | None = None, *, seconds: float | None = None, step: float | None = None
+    X: Any,
+    n_beats: int | None = None,
+    *,
+    seconds: float | None = None,
+    step: float | None = None,
+    periods: Any = None,
 ) -> pd.Series | pd.DataFrame:
     """Cut each recording into whole windows, which any transformer then takes as recordings.
 
@@ -28,12 +35,18 @@ def split_windows(
         missing one counts as the median. A window without any beat is left out.
     step : int or float, default=None
         From one start to the next, in the same unit. By default the windows just touch.
+    periods : DataFrame, default=None
+        Labelled stretches, as from `skmse.io.read_periods`. Each is cut from its own start, and
+        only windows that lie wholly in it are kept; periods of one label that touch count as one.
+        With neither `n_beats` nor `seconds`, each period is a window. A table without ``record``
+        holds for every recording. Read the recordings with ``times=True``.
 
     Returns
     -------
     Series, or DataFrame if `X` is a frame of series
-        Indexed by ``(record, start)``. The start is a position from 0 or, with `seconds`, the
-        seconds since the recording began, or the clock time if every recording has one. For
+        Indexed by ``(record, start)``, or by ``(record, period, start)``. With `n_beats` the start
+        is a position from 0. Otherwise it is the seconds
+        since the recording began, or the clock time if every recording has one. For
         ``GroupKFold``, pass ``groups=windows.index.get_level_values("record")``.
 
     Examples
@@ -45,6 +58,10 @@ def split_windows(
             2        [790.0, 805.0]
     dtype: object
     """
+    if periods is not None:
+        is_sized = not (n_beats is seconds is step is None)
+        sized = check_window_size(n_beats, seconds, step) if is_sized else None
+        return cut_by_periods(X, collect_channels(X), sized, tidy_periods(periods))
     size = check_window_size(n_beats, seconds, step)
     collection = collect_channels(X)
     windows, counts = cut(X, collection, size)

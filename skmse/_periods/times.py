@@ -1,0 +1,185 @@
+"""The starts and ends of periods, however they are spelt."""
+
+import datetime
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skmse._intervals.clock import DAY, HOUR
+
+Time = float | str | pd.Timestamp
+"""Seconds since the recording began, a time of day as text, or a date and time. NaN is blank."""
+
+_SECONDS_IN = {
+    **dict.fromkeys(["ms", "msec", "milliseconds"], 1e-3),
+    **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1),
+    **dict.fromkeys(["m", "min", "mins", "minute", "minutes"], 60),
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], HOUR),
+    **dict.fromkeys(["d", "day", "days"], DAY),
+}
+_AMOUNT = r"(\d+(?:[.,]\d+)?) ?([a-z]+),? ?"
+_CLOCK = re.compile(
+    r"(?P<first>\d{1,4})(?:[:h](?P<second>\d\d)(?::(?P<third>\d\d))?(?P<fraction>[.,]\d+)?)?"
+    r" ?(?P<half>[ap])?(?(half)\.?m\.?)(?: ?uhr| ?h)?"
+)
+_DATED = re.compile(r"(?P<date>\d{1,4}[-./ ]+\w{1,9}[-./ ]+\d{2,4})(?:,?[ t]+(?P<time>.+))?")
+_LAYOUTS = ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y", "%d-%b-%Y", "%d-%B-%Y", "%d-%m-%y", "%m-%d-%y")
+_UNIX = (9e8, 4e9)
+_SERIAL_DATES = (30_000, 60_000)
+
+
+def read_times(cells: Sequence[Any], header: str, are_lengths: bool = False) -> list[Time]:
+    """Read the cells of some columns together, since one can show how another is meant."""
+    plain = [_plain(cell) for cell in cells]
+    texts = [cell for cell in plain if isinstance(cell, str)]
+    unit = unit_in(header)
+    dates = _read_dates([found["date"] for found in map(_DATED.fullmatch, texts) if found])
+    in_minutes = bool(re.search(r"(?<!h:)(?<!m)m+:s|min.sec", header.casefold())) or unit == 60
+    is_elapsed = are_lengths or _are_elapsed(texts, header)
+    times = [
+        _read_text(cell, dates, is_elapsed, in_minutes) if isinstance(cell, str) else cell
+        for cell in plain
+    ]
+    numbers = [k for k, cell in enumerate(plain) if isinstance(cell, float) and cell == cell]
+    as_dates = None if are_lengths else _numbers_as_dates([plain[k] for k in numbers], unit)
+    for position, k in enumerate(numbers):
+        is_converted = isinstance(cells[k], datetime.timedelta | np.timedelta64)
+        times[k] = as_dates[position] if as_dates else plain[k] * (1 if is_converted else unit or 1)
+    return times
+
+
+def unit_in(header: str) -> float | None:
+    """Return the seconds in the unit that ends a header, such as ``start (min)``."""
+    words = re.findall(r"[a-z:]+", header.casefold())
+    return _SECONDS_IN.get(words[-1]) if len(words) > 1 else None
+
+
+def seconds_of_day(time: str) -> float:
+    """Read a time of day as `read_times` writes it."""
+    return float(sum(float(part) * 60 ** (2 - k) for k, part in enumerate(time.split(":"))))
+
+
+def _plain(cell: Any) -> Any:
+    """Reduce a cell to a float, a date and time, or text in lower case."""
+    if pd.isna(cell):
+        return math.nan
+    if isinstance(cell, datetime.timedelta | np.timedelta64):
+        return pd.Timedelta(cell).total_seconds()
+    if isinstance(cell, datetime.date | np.datetime64):
+        return pd.Timestamp(cell)
+    if isinstance(cell, datetime.time):
+        return cell.isoformat("minutes" if cell.second == cell.microsecond == 0 else "auto")
+    try:
+        return float(cell)
+    except (TypeError, ValueError):
+        text = " ".join(str(cell).casefold().split())
+    return math.nan if text in ("", "end") else text
+
+
+def _are_elapsed(texts: list[str], header: str) -> bool:
+    """Tell whether such as 0:05:00 count from the recording's beginning, and not from midnight."""
+    if re.search(r"elapsed|since|relative", header.casefold()):
+        return True
+    clocks = [found for found in map(_CLOCK.fullmatch, texts) if found and found["third"]]
+    hours = [int(found["first"]) for found in clocks if not found["half"]]
+    has_days = any("day" in text for text in texts)
+    return has_days or (len(hours) == len(texts) > 0 and not 1 <= max(hours) <= 24)
+
+
+def _read_text(
+    text: str, dates: dict[str, pd.Timestamp], is_elapsed: bool, in_minutes: bool
+) -> Time:
+    dated = _DATED.fullmatch(text)
+    if dated:
+        return _date_and_time(text, dates[dated["date"]], dated["time"] or "0:00")
+    days = re.fullmatch(r"(\d+) days?,? (\d+:.*)", text)
+    clock = _CLOCK.fullmatch(days[2] if days else text)
+    if clock is None or not (clock["second"] or clock["half"]):
+        return _duration(text)
+
+    hours, minutes, seconds = _on_the_clock(clock, text)
+    has_two_parts = clock["third"] is None and not clock["half"]
+    if has_two_parts and (in_minutes or clock["fraction"]):
+        return 60 * hours + minutes + seconds
+    if is_elapsed and has_two_parts:
+        raise ValueError(
+            f"{text!r} could be hours and minutes, or minutes and seconds. Write it as 0:05:00 or "
+            "5 min, or put (mm:ss) in its header."
+        )
+    if is_elapsed:
+        return DAY * int(days[1] if days else 0) + HOUR * hours + 60 * minutes + seconds
+    if hours > 24:
+        raise ValueError(f"{text!r} is no time of day. For minutes, put (mm:ss) in its header.")
+    time_of_day = f"{hours:02}:{minutes:02}"
+    if clock["third"] is None or (clock["half"] and not seconds):
+        return time_of_day
+    return f"{time_of_day}:{seconds:06.3f}".removesuffix(".000")
+
+
+def _on_the_clock(clock: re.Match[str], text: str) -> tuple[int, int, float]:
+    hours = int(clock["first"])
+    minutes = int(clock["second"] or 0)
+    seconds = float((clock["third"] or "0") + (clock["fraction"] or "").replace(",", "."))
+    if minutes >= 60 or seconds >= 60 or (clock["half"] and hours > 12):
+        raise ValueError(f"{text!r} is no time.")
+    if clock["half"]:
+        hours = hours % 12 + (12 if clock["half"] == "p" else 0)
+    return hours, minutes, seconds
+
+
+def _duration(text: str) -> float:
+    amounts = re.findall(_AMOUNT, text) if re.fullmatch(f"(?:{_AMOUNT})+", text) else []
+    if not amounts or any(unit not in _SECONDS_IN for _, unit in amounts):
+        raise ValueError(
+            f"{text!r:.60} is no time. Write seconds, a duration such as 5 min, a time of day such "
+            "as 22:00, or a date and time such as 2024-03-15 22:00."
+        )
+    return float(sum(float(n.replace(",", ".")) * _SECONDS_IN[unit] for n, unit in amounts))
+
+
+def _date_and_time(text: str, day: pd.Timestamp, time: str) -> pd.Timestamp:
+    clock = _CLOCK.fullmatch(time)
+    if clock is not None:
+        hours, minutes, seconds = _on_the_clock(clock, text)
+        return day + pd.Timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    try:  # it names its time zone
+        return pd.Timestamp(f"{day.date()} {time.upper()}")
+    except ValueError:
+        raise ValueError(f"{text!r:.60} is no date and time.") from None
+
+
+def _read_dates(dates: list[str]) -> dict[str, pd.Timestamp]:
+    """Find the one layout that reads all the dates. With points, the day comes first."""
+    distinct = list(dict.fromkeys(dates))
+    if not distinct:
+        return {}
+    dashed = [re.sub(r"\W+", "-", date) for date in distinct]
+    readings = set()
+    for layout in _LAYOUTS:
+        days = pd.to_datetime(dashed, format=layout, errors="coerce")
+        is_against_custom = "." in distinct[0] and layout.startswith("%m")
+        if not days.hasnans and days.min().year >= 1900 and not is_against_custom:
+            readings.add(tuple(days))
+    if len(readings) != 1:
+        problem = "could begin with the day or the month" if readings else "cannot be read"
+        raise ValueError(f"Dates such as {distinct[0]!r} {problem}. Write them as 2024-03-15.")
+    return dict(zip(distinct, readings.pop(), strict=True))
+
+
+def _numbers_as_dates(numbers: list[float], unit: float | None) -> list[pd.Timestamp] | None:
+    """Read Unix times, and a spreadsheet's serial dates, which no period of seconds looks like."""
+    finite = np.array([number for number in numbers if math.isfinite(number)])
+    if len(finite) < max(len(numbers), 1):
+        return None
+    for per_second in (1, 1e3):
+        if _UNIX[0] < finite.min() / per_second and finite.max() / per_second < _UNIX[1]:
+            return list(pd.to_datetime(finite / per_second, unit="s", utc=True).round("ms"))
+    is_serial = _SERIAL_DATES[0] < finite.min() and finite.max() < _SERIAL_DATES[1]
+    has_fine_fractions = (finite.round(3) != finite).any() or np.ptp(finite) < 2
+    if unit is None and is_serial and has_fine_fractions and np.ptp(finite) < 1000:
+        return list(pd.to_datetime(finite, unit="D", origin="1899-12-30").round("s"))
+    return None
