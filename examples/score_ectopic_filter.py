@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 from skmse import MultiscaleSampleEntropy
-from skmse.io import read_cohort
+from skmse.io import read_cohort, read_periods
 from skmse.preprocessing import ArtifactCorrector, EctopicFilter
 
 Rule = Callable[[list[np.ndarray]], list[np.ndarray]]
@@ -78,7 +78,7 @@ def without_fibrillation(folder: Path) -> pd.DataFrame:
     rows = {}
     for record, (every, normal) in beats.iterrows():
         periods = fibrillation[fibrillation["record"] == record]
-        seconds = (every.index - pd.Timedelta(0)).total_seconds()
+        seconds = (every.index - every.attrs["beginning"]).total_seconds()
         is_af = periods["start"].searchsorted(seconds) > periods["end"].searchsorted(seconds)
         starts = [k for k in range(0, len(every) - 2000, 2000) if not is_af[k : k + 2000].any()]
         for k in starts[:2]:

@@ -26,6 +26,8 @@ class Entry(NamedTuple):
     path: Path
     reading: Reading | Exception | None = None
     """What a part of a table gave. A whole file is read only when its turn comes."""
+    periods: Any = None
+    """Its own part of a table of periods, if it is to be cut by one."""
 
     @property
     def place(self) -> str:

@@ -57,6 +57,15 @@ def read(source: Source) -> Record:
     return record
 
 
+def rhythms(source: Source) -> tuple[Ints, list[str], int | None]:
+    """Return where each rhythm begins, its name, and where the last one ends, if that shows."""
+    samples, codes, _, texts = decode(source.content)
+    notes = [k for k, text in texts.items() if codes[k] == _RHYTHM and text.startswith("(")]
+    names = [texts[k][1:].split("\0")[0].strip() for k in notes]
+    has_beats = is_beat(_LETTERS[codes]).any()
+    return samples[notes], names, int(samples.max()) if has_beats else None
+
+
 def has_only_rhythms(path: Path) -> bool:
     """Tell an annotation file that marks no beats."""
     with suppress(ValueError, OSError):
