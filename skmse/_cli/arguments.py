@@ -57,6 +57,7 @@ def make_parser() -> argparse.ArgumentParser:
     add = command.add_argument_group("parts of each recording").add_argument
     add("--first", type=int, metavar="N", help="use only the first N beats")
     add("--window", type=_length, metavar="N", help="a row for each N beats, or such as 300s")
+    add("--periods", type=Path, metavar="PATH", help="cut by these rhythms, stages or phases")
     add("--step", type=_length, metavar="N", help="from one window to the next, in the same unit")
     add("--aggregate", **several, help=f"a row for each recording: {', '.join(AGGREGATES)}")
 

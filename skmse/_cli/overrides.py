@@ -52,7 +52,7 @@ def _as_settings(arguments: argparse.Namespace) -> Flags:
     if "normal_beats" in flags:
         flags["beats"] = "normal" if flags["normal_beats"] else "all"
     folder = arguments.folder.parent if arguments.folder.is_file() else arguments.folder
-    for name in ("subjects",):
+    for name in ("subjects", "periods"):
         path = subjects_path(flags.get(name), folder)
         if path is not None:
             flags[name] = _seen_from(folder, path)

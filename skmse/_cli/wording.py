@@ -25,6 +25,8 @@ _REMEDIES = {
 
 def as_flag(name: str, value: str) -> str:
     """Spell one of the library's arguments as the command takes it."""
+    if name == "times":
+        return "its clock"
     if (name, value) in _SWITCHES:
         return _SWITCHES[name, value]
     if name not in _FLAGS:

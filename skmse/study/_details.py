@@ -36,7 +36,7 @@ class Details(NamedTuple):
 def details_of(plan: Plan, reading: Reading, parts: pd.Series) -> Details:
     """Count and sketch. `parts` is the first column as the Pipeline's cutting steps left it."""
     with collecting():  # the Pipeline has given the warnings
-        if plan.window and plan.aggregates:
+        if plan.window and plan.aggregates and not plan.has_periods:
             parts = _windows(plan, parts)
         series = [without_padding(np.asarray(x)) for x in parts]
         n_flagged = _count_flagged(plan, series)

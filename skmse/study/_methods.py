@@ -10,6 +10,7 @@ from skmse._transformers.over_windows import OverWindows
 from skmse._transformers.per_channel import PerChannel
 from skmse.study._measure_words import describe_holes, describe_measure
 from skmse.study._step_words import describe_step, describe_windows
+from skmse.study._steps import OverPeriods
 from skmse.study._words import Sentence, listed
 
 _AGGREGATES = {"sd": "SD", "iqr": "interquartile range", "min": "minimum", "max": "maximum"}
@@ -54,9 +55,11 @@ def describe(estimator: Any) -> str:
 def sentences_of(estimator: Any) -> Iterator[Sentence]:
     """Describe each of skmse's steps, in the order in which they run."""
     if isinstance(estimator, OverWindows):
-        yield describe_windows(estimator._size())
+        has_periods = isinstance(estimator, OverPeriods)
+        if not has_periods:
+            yield describe_windows(estimator._size(), has_periods)
         yield from sentences_of(estimator.transformer)
-        yield describe_aggregates(estimator._aggregates(), "recording")
+        yield describe_aggregates(estimator._aggregates(), has_periods)
     elif isinstance(estimator, PerChannel):
         yield Sentence("Each channel was analysed separately.")
         yield from sentences_of(estimator.transformer)
@@ -68,9 +71,10 @@ def sentences_of(estimator: Any) -> Iterator[Sentence]:
             yield from sentences_of(part)
 
 
-def describe_aggregates(aggregates: Sequence[str], whole: str) -> Sentence:
+def describe_aggregates(aggregates: Sequence[str], has_periods: bool) -> Sentence:
     """Say how the windows of a recording, or of a period, were summed up."""
     statistics = listed([_AGGREGATES.get(name, name) for name in aggregates])
+    whole = "kind of period in each recording" if has_periods else "recording"
     return Sentence(
         f"Each {whole} was summarised by the {statistics} of each measure over its windows."
     )

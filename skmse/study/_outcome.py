@@ -13,7 +13,7 @@ from skmse._warnings import collecting
 from skmse.io._entries import Entry
 from skmse.io._levels import level_of
 from skmse.io._series import Reading
-from skmse.preprocessing._quality import quality_of
+from skmse.preprocessing._quality import qualities_of
 from skmse.study._details import Details, details_of
 from skmse.study._pipeline import CUTTING, make_pipeline
 from skmse.study._plan import Plan
@@ -57,17 +57,20 @@ def failure(error: BaseException) -> Outcome:
 
 def _measure(plan: Plan, has_details: bool, entry: Entry, reading: Reading) -> Outcome:
     _refuse_without_beats(plan, reading)
-    pipeline = make_pipeline(plan)
+    if entry.periods is not None and entry.periods.empty:
+        raise ValueError("There are no periods for it.")
+    pipeline = make_pipeline(plan, entry.periods)
     n_cutting = sum(name in CUTTING for name in pipeline.named_steps)
     X = _as_collection(entry.name, reading.series)
     parts: Any = pipeline[:n_cutting].fit_transform(X) if n_cutting else X
     features = np.asarray(pipeline[n_cutting:].fit_transform(parts), np.float64)
 
     beats = parts.iloc[:, 0] if parts.ndim == 2 else parts
-    keys = [parts.index.get_level_values(name).tolist() for name in plan.keys]
+    rows = _beats_of_each_row(plan, beats)
     quality = []
     if plan.has_quality:
-        quality = [quality_of(np.asarray(x), reading.verdict) for x in beats]
+        quality = qualities_of([np.asarray(x) for x in rows], [reading.verdict] * len(rows))
+    keys = [rows.index.get_level_values(name).tolist() for name in plan.keys]
     return Outcome(
         features=features,
         keys=list(zip(*keys, strict=True)),
@@ -75,6 +78,13 @@ def _measure(plan: Plan, has_details: bool, entry: Entry, reading: Reading) -> O
         level=level_of(np.asarray(reading.series[0])[: plan.first]),
         details=details_of(plan, reading, beats) if has_details else None,
     )
+
+
+def _beats_of_each_row(plan: Plan, parts: pd.Series) -> pd.Series:
+    if not (plan.has_periods and plan.aggregates):
+        return parts
+    by_label = parts.groupby("period", sort=False)
+    return by_label.apply(lambda windows: np.concatenate(windows.tolist()))
 
 
 def _refuse_without_beats(plan: Plan, reading: Reading) -> None:

@@ -79,8 +79,8 @@ def _reading(plan: Plan, facts: Facts) -> Iterator[Sentence]:
 def _cutting(plan: Plan) -> Iterator[Sentence]:
     if plan.first:
         yield Sentence(f"The first {plan.first:,} beats of each recording were used.")
-    if plan.window:
-        yield describe_windows(plan.window)
+    if plan.window or plan.has_periods:
+        yield describe_windows(plan.window, plan.has_periods)
 
 
 def _cleaning(plan: Plan, facts: Facts) -> Iterator[Sentence]:
@@ -114,7 +114,7 @@ def _measuring(plan: Plan, facts: Facts) -> Iterator[Sentence]:
     if _had_holes(plan, facts):
         yield from describe_holes(measures)
     if plan.aggregates:
-        yield describe_aggregates(plan.aggregates, "recording")
+        yield describe_aggregates(plan.aggregates, plan.has_periods)
 
 
 def _had_holes(plan: Plan, facts: Facts) -> bool:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import pandas as pd
 from sklearn.base import clone
 from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion, Pipeline
@@ -9,7 +10,7 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 from skmse._input.windows import WindowSize
 from skmse._transformers.over_windows import OverWindows
 from skmse.study._plan import Plan, is_joint
-from skmse.study._steps import AsColumns, FirstBeats, OverWindowsOfTime, Windows
+from skmse.study._steps import AsColumns, FirstBeats, OverPeriods, OverWindowsOfTime, Windows
 
 Steps = list[tuple[str, Any]]
 
@@ -17,7 +18,7 @@ CUTTING = ("columns", "first", "windows")
 """The names of the steps that only choose beats. They come first."""
 
 
-def make_pipeline(plan: Plan) -> Pipeline:
+def make_pipeline(plan: Plan, periods: pd.DataFrame | None) -> Pipeline:
     """Cut, clean, measure and sum up, with new copies of the plan's steps."""
     steps: Steps = []
     if len(plan.options.columns) > 1:
@@ -25,6 +26,12 @@ def make_pipeline(plan: Plan) -> Pipeline:
     if plan.first:
         steps.append(("first", FirstBeats(plan.first)))
     measuring = [*_cleaning(plan), ("measures", _measures(plan))]
+    if periods is not None:
+        steps.append(("windows", windows_of(plan.window).set_params(periods=periods)))
+        if plan.aggregates:
+            summing_up = OverPeriods(Pipeline(measuring), aggregate=list(plan.aggregates))
+            measuring = [("over_periods", summing_up)]
+        return Pipeline(steps + measuring)
     if plan.window and plan.aggregates:
         return Pipeline([*steps, ("over_windows", _over_windows(plan, plan.window, measuring))])
     if plan.window:
@@ -32,8 +39,10 @@ def make_pipeline(plan: Plan) -> Pipeline:
     return Pipeline(steps + measuring)
 
 
-def windows_of(size: WindowSize) -> Windows:
+def windows_of(size: WindowSize | None) -> Windows:
     """Return the step that cuts windows of a size."""
+    if size is None:
+        return Windows()
     if size.in_seconds:
         return Windows(seconds=size.length, step=size.step)
     return Windows(int(size.length), step=size.step)

@@ -51,12 +51,15 @@ class Plan:
     @property
     def keys(self) -> list[str]:
         """The columns that tell the rows of one recording apart."""
-        return ["start"] if self.window and not self.aggregates else []
+        keys = ["period"] if self.has_periods else []
+        if (self.window or self.has_periods) and not self.aggregates:
+            keys.append("start")
+        return keys
 
     @property
     def needs_times(self) -> bool:
         """Whether recordings are cut by the clock."""
-        return self.window is not None and self.window.in_seconds
+        return self.has_periods or (self.window is not None and self.window.in_seconds)
 
     @property
     def needs_intervals(self) -> bool:
@@ -65,7 +68,8 @@ class Plan:
         return "ectopic" in self.steps or any(measure.needs_intervals for measure in measures)
 
     def _check_reading(self, settings: Settings) -> None:
-        for name in ("pattern", "subjects"):
+        self.has_periods = settings["periods"] is not None
+        for name in ("pattern", "subjects", "periods"):
             value = settings.pop(name)
             if not isinstance(value, str | None):
                 raise ValueError(f"{name} must be text, got {value!r}.")
@@ -83,8 +87,8 @@ class Plan:
         self.aggregates: tuple[str, ...] = ()
         if settings["aggregate"] != []:
             self.aggregates = check_choices("aggregate", settings["aggregate"], AGGREGATES)
-        if self.aggregates and not self.window:
-            raise ValueError("aggregate needs a window.")
+        if self.aggregates and not (self.window or self.has_periods):
+            raise ValueError("aggregate needs a window, or periods.")
 
     def _check_columns(self) -> None:
         n_columns = len(self.options.columns)

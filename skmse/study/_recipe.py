@@ -41,7 +41,13 @@ _TITLE = (
     "# skmse recipe. To make the table again: skmse features FOLDER -o CSV --recipe THIS_FILE\n"
 )
 _SEAL = "\n# skmse replaces this file only while it is unedited: {}\n"
-_READ: Settings = {"pattern": None, "subjects": None, "columns": [], **READ_DEFAULTS}
+_READ: Settings = {
+    "pattern": None,
+    "subjects": None,
+    "periods": None,
+    "columns": [],
+    **READ_DEFAULTS,
+}
 _TABLE: Settings = {"first": None, "window": None, "step": None, "aggregate": [], "quality": False}
 _SECTIONS = ("read", "table", "steps", "measures", "versions")
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-learn")

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from skmse import __version__
+from skmse._periods.windows import periods_by_record
+from skmse.io import read_periods
 from skmse.io._entries import Cohort, Entry
 from skmse.io._levels import Levels
 from skmse.io._subjects import match_subjects, subjects_table
@@ -46,10 +48,11 @@ class Run:
         self.remarks: list[str] = []
         """Warnings about the cohort as a whole. They are complete when the pass is."""
         subjects = input_files(plan, folder)["the table of subjects"]
-        ignored = [*ignore, *input_files(plan, folder).values()]
+        ignored = [*ignore, *filter(_is_no_recording, input_files(plan, folder).values())]
         pattern = plan.recipe.read["pattern"]
         self._cohort = Cohort(folder, plan.options, plan.needs_times, pattern, ignore=ignored)
         self._subjects = self._join_subjects(subjects)
+        self._deal_out_periods()
         self.header = self._header()
         self._compare_versions()
 
@@ -89,6 +92,17 @@ class Run:
                     entries[k] = entries[k]._replace(group=str(group))
         return table.astype(object)
 
+    def _deal_out_periods(self) -> None:
+        periods = periods_of(self.plan, self.folder)
+        if periods is None:
+            return
+        entries = self._cohort.entries
+        own_periods, unmatched = periods_by_record(periods, [entry.name for entry in entries])
+        if unmatched:
+            self.remarks.append(unmatched)
+        for k, own in enumerate(own_periods):
+            entries[k] = entries[k]._replace(periods=own)
+
     def _header(self) -> list[str]:
         header = ["record", "group", *self.plan.keys, *self._subjects.columns, *self.plan.names]
         if self.plan.has_quality:
@@ -112,11 +126,23 @@ class Run:
         self.remarks.append(remark)
 
 
+def _is_no_recording(path: Path | None) -> bool:
+    """Tell a table from annotations, which can hold both the periods and the beats."""
+    return path is not None and path.suffix.casefold() not in (".atr", ".edf", ".bdf")
+
+
 def input_files(plan: Plan, folder: Path) -> dict[str, Path | None]:
     """Return the files, other than recordings, that a study reads, by what they are."""
     recipe = plan.recipe
-    subjects = recipe.read["subjects"]
-    return {
-        "the table of subjects": None if subjects is None else recipe.find(subjects, folder),
-        "the recipe": recipe.path,
+    names = {"the table of subjects": "subjects", "the source of the periods": "periods"}
+    paths = {
+        what: None if recipe.read[name] is None else recipe.find(recipe.read[name], folder)
+        for what, name in names.items()
     }
+    return paths | {"the recipe": recipe.path}
+
+
+def periods_of(plan: Plan, folder: Path) -> pd.DataFrame | None:
+    """Read the periods that a study is cut by, if any."""
+    path = input_files(plan, folder)["the source of the periods"]
+    return None if path is None else read_periods(path)

@@ -24,8 +24,9 @@ _FILLS = {
 def describe_step(step: Any) -> Iterator[Sentence]:
     """Yield the sentence for one of skmse's steps, and nothing for any other."""
     if isinstance(step, Windows):
-        if step.n_beats or step.seconds:
-            yield describe_windows(check_window_size(step.n_beats, step.seconds, step.step))
+        is_sized = step.n_beats or step.seconds
+        size = check_window_size(step.n_beats, step.seconds, step.step) if is_sized else None
+        yield describe_windows(size, step.periods is not None)
     elif isinstance(step, SegmentSelector):
         yield Sentence(_segment(step))
     elif isinstance(step, EctopicFilter):
@@ -41,12 +42,15 @@ def describe_step(step: Any) -> Iterator[Sentence]:
         yield Sentence("Each series was replaced by its successive differences.")
 
 
-def describe_windows(size: WindowSize) -> Sentence:
+def describe_windows(size: WindowSize | None, has_periods: bool) -> Sentence:
     """Say how recordings were cut."""
+    if size is None:
+        return Sentence("Each labelled period of each recording was analysed separately.")
     windows = f"consecutive windows of {size}"
     if size.step != size.length:
         windows = f"windows of {size}, starting every {size._replace(length=size.step)}"
-    return Sentence(f"Each recording was divided into {windows}, which were analysed separately.")
+    whole = "labelled period" if has_periods else "recording"
+    return Sentence(f"Each {whole} was divided into {windows}, which were analysed separately.")
 
 
 def _segment(step: SegmentSelector) -> str:

@@ -18,7 +18,7 @@ from skmse.study._pipeline import make_pipeline
 from skmse.study._plan import Plan
 from skmse.study._recipe import FORMAT, dumps, from_dict, load
 from skmse.study._results import Results
-from skmse.study._run import Run
+from skmse.study._run import Run, periods_of
 
 
 class Study:
@@ -55,11 +55,12 @@ class Study:
         """Return a new Pipeline from series to features, ready to put before a classifier.
 
         It is what `run` runs. It takes what `skmse.io.read_cohort` gives under the recipe's
-        ``read`` settings: the column of series, or those of several signals. For windows in
-        seconds, read with ``times=True``. With windows that are not aggregated it gives a row for
-        each window, so its rows are no longer those of `y`.
+        ``read`` settings: the column of series, or those of several signals. For periods, or
+        windows in seconds, read with ``times=True``. With periods, or windows that are not
+        aggregated, a recording has several rows, which are no longer those of `y`. The periods are
+        read now, and looked for from the working directory and then from the recipe's folder.
         """
-        return make_pipeline(self._plan)
+        return make_pipeline(self._plan, periods_of(self._plan, Path()))
 
     def run(
         self, folder: str | PathLike[str], *, n_jobs: int | None = None, verbose: bool = False

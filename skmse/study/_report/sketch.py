@@ -12,7 +12,7 @@ from skmse._intervals.verdict import Verdict
 from skmse.plot._series import view_of
 from skmse.plot._style import look
 from skmse.preprocessing._ectopic_rules import flag_ectopic
-from skmse.preprocessing._quality import COLUMNS, quality_of
+from skmse.preprocessing._quality import COLUMNS, qualities_of
 
 _WIDTH, _HEIGHT = 600, 100
 _MOST_MARKS = 300
@@ -28,7 +28,7 @@ class Sketch(NamedTuple):
 def sketch(x: Floats, verdict: Verdict) -> Sketch:
     """Draw the range of the beats at each pixel, with flagged and missing ones marked."""
     x = x[: unpadded_length(np.isnan(x))]
-    quality = dict(zip(COLUMNS, quality_of(x, verdict), strict=True))
+    quality = dict(zip(COLUMNS, qualities_of([x], [verdict])[0], strict=True))
     missing = np.isnan(x)
     if missing.all():
         return Sketch(quality, "")
