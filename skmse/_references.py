@@ -110,6 +110,19 @@ _WORKS = {
         "Med Biol Eng Comput 53(1), 77-87",
         "10.1007/s11517-014-1216-0",
     ),
+    "Moody and Mark 1983": (
+        "Moody GB, Mark RG",
+        "A new method for detecting atrial fibrillation using R-R intervals",
+        "Comput Cardiol 10, 227-230",
+        None,
+    ),
+    "Petrutiu et al. 2007": (
+        "Petrutiu S, Sahakian AV, Swiryn S",
+        "Abrupt changes in fibrillatory wave characteristics at the termination of paroxysmal "
+        "atrial fibrillation in humans",
+        "Europace 9, 466-470",
+        None,
+    ),
     "Peng et al. 1995": (
         "Peng CK, Havlin S, Stanley HE, Goldberger AL",
         "Quantification of scaling exponents and crossover phenomena in nonstationary heartbeat "

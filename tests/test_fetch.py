@@ -7,8 +7,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from numpy.testing import assert_allclose
 
-from skmse.datasets import fetch_cohort
-from tests.io.files import FILES, MS
+from skmse.datasets import fetch_cohort, fetch_folder
+from skmse.io import read_cohort
+from tests.io.files import FILES, MS, annotations
 
 
 @pytest.fixture
@@ -29,12 +30,12 @@ def site(tmp_path, monkeypatch):
             files["SHA256SUMS.txt"] = "".join(sums).encode()
 
         @classmethod
-        def fetch(cls, **options):
+        def fetch(cls, name="fantasia", function=fetch_cohort, **options):
             url = f"http://127.0.0.1:{server.server_port}/files"
-            return fetch_cohort("fantasia", data_home=tmp_path / "cache", base_url=url, **options)
+            return function(name, data_home=tmp_path / "cache", base_url=url, **options)
 
         def do_GET(self):
-            self.asked.append(name := self.path.removeprefix("/files/fantasia/1.0.0/"))
+            self.asked.append(name := self.path.partition("/1.0.0/")[2])
             self.send_response(200 if name in files else 404)
             self.send_header("Content-Length", str(len(content := files.get(name, b""))))
             self.end_headers()
@@ -85,3 +86,15 @@ def test_a_name_that_would_leave_the_cache(site, tmp_path, name):
         site.fetch()
     assert set(site.asked) <= {"SHA256SUMS.txt", "RECORDS"}
     assert not list(tmp_path.rglob("*out*"))
+
+
+def test_a_folder_whose_rhythms_are_in_files_of_their_own(site):
+    rhythms = annotations([(10, 28, 0)])
+    site.served.update(
+        {"RECORDS": b"a", "a.hea": b"a 0 250", "a.qrs": FILES["a.atr"], "a.atr": rhythms}
+    )
+    site.list_sums()
+    folder = site.fetch("afdb", fetch_folder)
+    assert (folder / "a.atr").read_bytes() == rhythms
+    assert_allclose(read_cohort(folder, unit="ms").loc["a", "series"], MS)
+    assert "Moody" in site.fetch("afdb").attrs["credit"]
