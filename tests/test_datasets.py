@@ -3,8 +3,10 @@ import pytest
 from scipy import signal
 from sklearn.metrics import roc_auc_score
 
+import skmse
 from skmse import MultiscaleSampleEntropy
-from skmse.datasets import make_cohort, make_noise
+from skmse.datasets import make_cohort, make_noise, make_rhythms
+from skmse.preprocessing import Dequantizer, EctopicFilter, assess_quality
 
 
 @pytest.mark.parametrize(("color", "slope"), [("white", 0), ("pink", -1), ("brown", -2)])
@@ -52,3 +54,30 @@ def test_groups_differ_in_dynamics_alone_and_overlap():
 def test_bad_arguments(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_rhythms_lie_within_the_quartiles_of_real_windows():
+    quartiles = {
+        "sinus": [(0.76, 0.98), (0.021, 0.052), (0.014, 0.050), (1.05, 1.74)],
+        "ectopy": [(0.72, 0.93), (0.142, 0.236), (0.227, 0.380), (0.54, 0.98)],
+        "af": [(0.57, 0.81), (0.113, 0.174), (0.155, 0.241), (1.78, 2.21)],
+    }
+    X, y = make_rhythms(300, random_state=0)
+    usual = skmse.TimeDomainFeatures(["mean", "sd", "rmssd"]).transform(X)
+    table = np.c_[usual, skmse.MultiscaleSampleEntropy(1, r=0.2).transform(X)]
+    for rhythm, ranges in quartiles.items():
+        low, high = np.transpose(ranges)
+        medians = np.median(table[y == rhythm], axis=0)
+        assert ((low < medians) & (medians < high)).all(), (rhythm, medians)
+
+
+def test_realistic_hearts_are_like_young_ones():
+    X, _ = make_cohort(40, realistic=True, random_state=0)
+    quality = assess_quality(X)
+    assert quality["resolution"].tolist() == pytest.approx([0.004] * 40)
+    assert 0.001 < quality["ectopic_fraction"].median() < 0.01
+    clean = Dequantizer().transform(EctopicFilter(fill="nan").transform(X))
+    entropy = skmse.MultiscaleSampleEntropy([1, 5, 20], nan_policy="skip").transform(clean)
+    medians = np.median(np.c_[entropy, skmse.DFAFeatures(nan_policy="skip").transform(clean)], 0)
+    assert (medians > [1.61, 1.63, 1.6, 0.97, 0.9]).all()
+    assert (medians < [1.84, 1.83, 1.78, 1.19, 1.1]).all()
