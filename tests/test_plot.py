@@ -7,7 +7,14 @@ from scipy import stats
 
 import skmse
 from skmse.datasets import make_noise
-from skmse.plot import plot_bands, plot_profiles, plot_sdiff_q, plot_series, plot_windows
+from skmse.plot import (
+    plot_bands,
+    plot_profiles,
+    plot_scores,
+    plot_sdiff_q,
+    plot_series,
+    plot_windows,
+)
 from skmse.preprocessing import ArtifactCorrector, split_windows
 from skmse.stats import compare_groups
 from tests.helpers import pink
@@ -150,3 +157,28 @@ def test_windows_against_time(ax):
     assert len(plot_windows(table.reset_index(), "mean").lines) == 2
     with pytest.raises(ValueError, match="split_windows"):
         plot_windows(BY_SCALE, ax=ax)
+
+
+def test_subjects_are_joined_in_features_without_scales():
+    table = pd.DataFrame(
+        {"rmssd": [1.0, 2, 4, 3], "sd": 0.5, "who": list("abba"), "when": list("xxyy")}
+    )
+    ax = plot_bands(table, "when", subjects="who", measure="rmssd")
+    joined = [line.get_ydata().tolist() for line in ax.lines if line.get_color() == "0.7"]
+    assert joined == [[1, 3], [2, 4]]
+    assert [tick.get_text() for tick in plot_bands(table, "when").get_xticklabels()] == [
+        "RMSSD",
+        "SD",
+    ]
+
+
+def test_scores():
+    columns = ["auc", "auc_low", "auc_high", "gain", "gain_low", "gain_high", "n_subjects"]
+    rows = [[0.7, 0.6, 0.85, 0, 0, 0, 40], [0.9, 0.8, 0.95, 0.2, -0.01, 0.3, 40]]
+    ax = plot_scores(pd.DataFrame(rows, ["usual", "$both"], columns))
+    ends = [segment[:, 0].tolist() for segment in ax.collections[0].get_segments()]
+    assert np.allclose(ends, [[0.6, 0.85], [0.8, 0.95]])
+    assert [text.get_text() for text in ax.texts][1:] == [
+        "baseline",
+        "+0.20 (\N{MINUS SIGN}0.01 to +0.30)",
+    ]
