@@ -26,10 +26,11 @@ def _bar_type() -> Any:
 
 
 class Progress:
-    """Report on standard error how much of `total` is done, if `enabled`."""
+    """Report on standard error how much of `total` is done, if `enabled`, after `delay` seconds."""
 
-    def __init__(self, title: str, total: float, enabled: bool) -> None:
+    def __init__(self, title: str, total: float, enabled: bool, delay: float = 0) -> None:
         self._bar = None
+        self._delay = delay
         if enabled and sys.stderr is not None:  # as it is under pythonw
             # A terminal or notebook rewrites one line; a log keeps them all, so it gets fewer.
             self._end = "" if sys.stderr.isatty() or "ipykernel" in sys.modules else "\n"
@@ -38,6 +39,7 @@ class Progress:
                 total=total or 1,
                 file=sys.stderr,
                 miniters=0,
+                delay=delay,
                 mininterval=5 if self._end else 0.2,
                 bar_format="{desc}: {percentage:.0f}%{left}" + self._end,
             )
@@ -54,7 +56,7 @@ class Progress:
     def advance(self, amount: float) -> None:
         """Count `amount` more as done."""
         if self._bar is not None:
-            is_first = not self._bar.n
+            is_first = not self._bar.n and not self._delay
             if not self._bar.update(min(amount, self._bar.total - self._bar.n)) and is_first:
                 self._bar.refresh()
 

@@ -1,6 +1,7 @@
-"""Compare groups on a feature table, or reshape it for other statistics libraries."""
+"""Compare groups, score sets of features, or reshape a table for other libraries."""
 
 from skmse.stats._compare import compare_groups
+from skmse.stats._feature_sets import compare_feature_sets
 from skmse.stats._long import to_long
 
-__all__ = ["compare_groups", "to_long"]
+__all__ = ["compare_feature_sets", "compare_groups", "to_long"]
