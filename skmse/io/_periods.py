@@ -105,7 +105,7 @@ def _of_wfdb(source: Source) -> pd.DataFrame:
     if rate is None:
         raise ValueError("It states no sampling rate, and has no header beside it that does.")
     starts = samples / rate
-    ends = [*starts[1:], math.inf if last_sample is None else last_sample / rate]
+    ends = [*starts[1:], math.inf if last_sample is None else max(last_sample / rate, starts[-1])]
     return pd.DataFrame({"period": labels, "start": starts, "end": ends})
 
 

@@ -69,7 +69,7 @@ def _without_scales(
     parsed: dict[str, Feature], measure: str | None, has_bands: bool
 ) -> dict[str, Feature]:
     """Return the one that is asked for or, in a table without bands, all of them."""
-    plain = {name: each for name, each in parsed.items() if each.scale is each.band is None}
+    plain = {name: each for name, each in parsed.items() if not (each.scale or each.band)}
     plain = {name: each for name, each in plain.items() if isinstance(name, str)}
     if measure is None:
         declared = {name: each for name, each in plain.items() if is_declared(name)}

@@ -62,8 +62,8 @@ def rhythms(source: Source) -> tuple[Ints, list[str], int | None]:
     samples, codes, _, texts = decode(source.content)
     notes = [k for k, text in texts.items() if codes[k] == _RHYTHM and text.startswith("(")]
     names = [texts[k][1:].split("\0")[0].strip() for k in notes]
-    has_beats = is_beat(_LETTERS[codes]).any()
-    return samples[notes], names, int(samples.max()) if has_beats else None
+    beats = samples[is_beat(_LETTERS[codes])]
+    return samples[notes], names, int(beats.max()) if len(beats) else None
 
 
 def has_only_rhythms(path: Path) -> bool:
