@@ -1,8 +1,14 @@
+import re
+
+import neurokit2
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from skmse import TimeDomainFeatures, UndefinedEntropyWarning
+from skmse.io import read_series
+from tests.helpers import pink
 
 
 def test_worked_example_in_the_order_asked():
@@ -27,3 +33,33 @@ def test_extreme_magnitudes_give_the_value_or_an_error(unit):
     )
     with pytest.raises(ValueError, match=r"variance.*beyond float64"):
         TimeDomainFeatures().transform(X)
+
+
+HRV = ["heart_rate", "pnn50", "sd1", "sd2", "iqr", "skewness", "autocorrelation"]
+
+
+def test_the_standard_measures_against_neurokit_and_scipy():
+    ms = np.round(800 + 50 * pink(500))
+    theirs = (
+        neurokit2.hrv_time({"RRI": ms}).join(neurokit2.hrv_nonlinear({"RRI": ms[:500]})).iloc[0]
+    )
+    expected = [60_000 / ms.mean(), *theirs[["HRV_pNN50", "HRV_SD1", "HRV_SD2", "HRV_IQRNN"]]]
+    expected += [stats.skew(ms), stats.pearsonr(ms[:-1], ms[1:])[0]]
+    in_ms = TimeDomainFeatures(HRV, unit="ms")
+    assert in_ms.transform([ms, ms / 1000]) == pytest.approx(np.array([expected] * 2))
+
+
+def test_only_adjacent_known_pairs_count():
+    values = TimeDomainFeatures(["pnn50", "rmssd", "sd1"], nan_policy="skip").transform(
+        [[800, 900, np.nan, 500, 510, 520]]
+    )
+    assert values[0] == pytest.approx(
+        [25, np.sqrt(10_200 / 3), np.std([100, 10, 10], ddof=1) / 2**0.5]
+    )
+
+
+def test_poincare_against_kubios(data):
+    path = data / "devices/kubios-report.txt"
+    reported = re.findall(r"SD[12] \(ms\): *, *([\d.]+)", path.read_text())
+    values = TimeDomainFeatures(["sd1", "sd2"], unit="ms").transform([read_series(path)])
+    assert values[0] == pytest.approx(list(map(float, reported)), rel=1e-3)
