@@ -34,6 +34,7 @@ def make_parser() -> argparse.ArgumentParser:
     add(
         "--report", type=Path, metavar="FILE", help="also write an HTML page on quality and methods"
     )
+    add("--compare", action="store_true", help="test the groups, and score how well they classify")
     add("--quality", action=_SWITCH, help="add columns on each recording's quality")
     add("--jobs", type=int, default=1, help="files at a time; -1 for one on each core")
     add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster that sees the same folder")

@@ -4,12 +4,15 @@ import argparse
 from contextlib import closing
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+from skmse._cli.comparison import as_text
 from skmse._cli.output import check_outputs, csv_line, recipe_beside, recipe_output
 from skmse._cli.overrides import recipe_from
 from skmse._cli.wording import in_command_words
 from skmse._engine.parallel import check_n_jobs
 from skmse._engine.progress import Progress
+from skmse.study._comparison import check_comparable, compare_classes
 from skmse.study._drafts import Draft, KeptAside, drafts_of
 from skmse.study._notes import Notes
 from skmse.study._plan import Plan
@@ -25,35 +28,49 @@ def write_features(arguments: argparse.Namespace) -> int:
     outputs = _outputs(arguments, plan)
     run = Run(plan, arguments.folder, ignore=outputs)
     run.remarks += _remarks(arguments, outputs[1])
+    if arguments.compare:
+        check_comparable(plan, run.groups)
     has_report = arguments.report is not None
     word = partial(in_command_words, plan, has_report)
 
     n_jobs = arguments.jobs if len(run) > 1 else 1
     notes = Notes()
     n_failed = 0
+    rows_to_compare: list[list[Any]] = []
     with (
         drafts_of(outputs) as (table, recipe, *page),
         closing(Report(run, word)) as report,
-        closing(run.each(has_report, n_jobs, arguments.scheduler)) as recordings,
-        Progress(f"skmse: {len(run):,} files", len(run), enabled=True) as progress,
     ):
         table.file.write(csv_line(run.header))
-        for done in recordings:
-            table.file.writelines(map(csv_line, done.rows()))
-            notes.add(done.entry, done.outcome.notes)
-            if done.outcome.error:
-                n_failed += 1
-                progress.say(f"skmse: error: {done.entry.place}: {word(done.outcome.error)}")
-            if has_report:
-                report.add(done)
-            progress.advance(1)
+        with (
+            closing(run.each(has_report, n_jobs, arguments.scheduler)) as recordings,
+            Progress(f"skmse: {len(run):,} files", len(run), enabled=True) as progress,
+        ):
+            for done in recordings:
+                table.file.writelines(map(csv_line, done.rows()))
+                notes.add(done.entry, done.outcome.notes)
+                if done.outcome.error:
+                    n_failed += 1
+                    progress.say(f"skmse: error: {done.entry.place}: {word(done.outcome.error)}")
+                if arguments.compare:
+                    rows_to_compare += done.rows()
+                if has_report:
+                    report.add(done)
+                progress.advance(1)
         for message in [*(text for text, _ in notes.messages(word)), *run.remarks]:
             progress.say(f"skmse: warning: {message}")
 
+        comparison = None
+        if rows_to_compare:
+            comparison = compare_classes(plan, run.as_frame(rows_to_compare), arguments.jobs)
+            for remark in comparison.remarks:
+                progress.say(f"skmse: warning: {remark}")
         recipe.file.write(dumps(plan.recipe))
         if has_report:
-            report.write(page[0].file)
+            report.write(page[0].file, comparison)
         _publish(table if n_failed < len(run) else None, recipe, page)
+    if comparison is not None:
+        print(as_text(comparison))
     progress.say(f"skmse: {_summary(run, n_failed, arguments.output)}")
     return n_failed
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from skmse.io._folder import identity
 from skmse.preprocessing._quality import COLUMNS
+from skmse.study._comparison import check_comparable, compare_classes
 from skmse.study._drafts import write_whole
 from skmse.study._methods import as_text
 from skmse.study._paragraph import Facts, describe_run
@@ -33,9 +34,7 @@ class Results:
     def __init__(self, run: Run, recordings: list[Done]) -> None:
         self._run = run
         self._recordings = recordings
-        rows = [row for done in recordings for row in done.rows()]
-        table = pd.DataFrame(rows, columns=run.header, dtype=object)
-        self.features = table.mask(table.isna(), float("nan")).infer_objects().set_index("record")
+        self.features = run.as_frame([row for done in recordings for row in done.rows()])
 
         details = {done.entry.name: done.outcome.details for done in recordings}
         quality = {name: each.sketch.quality for name, each in details.items() if each}
@@ -57,17 +56,24 @@ class Results:
             facts.add(done.outcome)
         return as_text(describe_run(self._run.plan, facts))
 
-    def write_report(self, path: str | PathLike[str]) -> None:
-        """Write one HTML file, which needs no network. It never replaces an input."""
+    def write_report(self, path: str | PathLike[str], *, compare: bool = False) -> None:
+        """Write one HTML file, which needs no network. It never replaces an input.
+
+        With `compare`, it has the tests and the scores that the command's ``--compare`` gives.
+        """
         target = Path(path).expanduser()
         inputs = [done.entry.path for done in self._recordings]
         inputs += filter(None, input_files(self._run.plan, self._run.folder).values())
         if identity(target) in set(map(identity, inputs)):
             raise ValueError(f"{target} is one of the study's inputs; choose another name.")
+        comparison = None
+        if compare:
+            check_comparable(self._run.plan, self._run.groups)
+            comparison = compare_classes(self._run.plan, self.features)
         with closing(Report(self._run, str)) as report:
             for done in self._recordings:
                 report.add(done)
-            write_whole(target, report.write)
+            write_whole(target, lambda file: report.write(file, comparison))
 
 
 def _index(by_record: Mapping[str, object]) -> pd.Index:

@@ -59,6 +59,16 @@ class Run:
     def __len__(self) -> int:
         return len(self._cohort.entries)
 
+    @property
+    def groups(self) -> list[str | None]:
+        """The group of each recording."""
+        return [entry.group for entry in self._cohort.entries]
+
+    def as_frame(self, rows: list[list[Any]]) -> pd.DataFrame:
+        """Make the table of some rows, indexed by record."""
+        table = pd.DataFrame(rows, columns=self.header, dtype=object)
+        return table.mask(table.isna(), float("nan")).infer_objects().set_index("record")
+
     def each(
         self, has_details: bool, n_jobs: int | None = None, scheduler: str | None = None
     ) -> Generator[Done, None, None]:

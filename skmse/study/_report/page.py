@@ -98,7 +98,7 @@ class Report:
         self._rows.append(_Row(is_doubtful, share, self._spool.tell(), len(part)))
         self._spool.write(part)
 
-    def write(self, file: TextIO) -> None:
+    def write(self, file: TextIO, comparison: Any) -> None:
         """Write the whole page."""
         name, rows = (
             escape(self._folder.resolve().name),
