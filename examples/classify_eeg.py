@@ -10,17 +10,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from _figures import panels, save
-from _study import make_parser, run, simulate
-from sklearn.impute import SimpleImputer
-from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import GroupKFold, cross_val_score
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from _study import make_parser, run, show, simulate
 
 from skmse import MultiscaleSampleEntropy, PerChannel, TimeDomainFeatures
 from skmse.io import read_recording
 from skmse.plot import plot_profiles
 from skmse.preprocessing import split_windows
+from skmse.stats import compare_feature_sets
 
 EPOCH = 1000  # samples, which at 125 Hz are 8 s
 
@@ -38,7 +34,8 @@ def read(folder: Path) -> dict[str, pd.DataFrame]:
 
 def simulated() -> dict[str, pd.DataFrame]:
     """Simulate 12 subjects, whose signals are a little whiter during arithmetic."""
-    rng, channels = np.random.default_rng(0), ["F3", "F4", "O1", "O2"]
+    rng = np.random.default_rng(0)
+    channels = ["F3", "F4", "O1", "O2"]
     return {
         f"{condition}/{subject}": pd.DataFrame(
             {name: simulate(4000, 0, 10, own + more, rng) for name in channels}
@@ -53,7 +50,8 @@ def main() -> None:
     options = make_parser(__doc__, "EEG, a subfolder for each condition").parse_args()
     recordings = read(options.folder) if options.folder else simulated()
     X = pd.Series(np.fromiter(recordings.values(), object), list(recordings))
-    source, epochs = str(options.folder or "Simulated data"), split_windows(X, EPOCH)
+    source = str(options.folder or "Simulated data")
+    epochs = split_windows(X, EPOCH)
     condition, subject = np.transpose([name.split("/") for name, _ in epochs.index])
     print(f"{source}: {len(epochs)} epochs of {len(set(subject))} subjects")
 
@@ -61,14 +59,12 @@ def main() -> None:
         PerChannel(step).set_output(transform="pandas").transform(epochs)
         for step in (MultiscaleSampleEntropy(5), TimeDomainFeatures(["sd", "rmssd"]))
     )
-    model = make_pipeline(SimpleImputer(), StandardScaler(), LogisticRegression(C=0.1))
     # Epochs of one subject are alike, so a subject must never be on both sides of a fold.
-    folds = {"groups": subject, "cv": GroupKFold(min(6, len(set(subject)))), "scoring": "roc_auc"}
-    for name, table in {"SD and RMSSD": np.log(amplitude), "Entropy": entropy}.items():
-        scores = cross_val_score(model, table, condition, **folds)
-        print(f"{name}: AUC {scores.mean():.2f} (SD {scores.std():.2f})")
+    tables = {"SD and RMSSD": np.log(amplitude), "Entropy": entropy}
+    show("Scores", compare_feature_sets(tables, condition, subjects=subject), index=True)
 
-    means, channels = entropy.groupby("record").mean(), list(X.iloc[0])[:8]
+    means = entropy.groupby("record").mean()
+    channels = list(X.iloc[0])[:8]
     conditions = [name.split("/")[0] for name in means.index]
     figure, axes = panels(
         -(-len(channels) // 4), min(len(channels), 4), height=1.6, sharex=True, sharey=True

@@ -43,6 +43,7 @@ def run(tmp_path, monkeypatch, capsys):
             warnings.catch_warnings(record=True, action="always") as caught,
         ):
             runpy.run_path(str(EXAMPLES / f"{name}.py"), run_name="__main__")
+        assert [each for each in caught if issubclass(each.category, FutureWarning)] == []
         ours = [each for each in caught if issubclass(each.category, UserWarning)]
         return SimpleNamespace(stdout=capsys.readouterr().out, warnings=ours)
 
@@ -83,7 +84,8 @@ def test_a_figure_without_tests_does_not_explain_stars(run, name, folder, tmp_pa
 
 
 def scores(output):
-    return {name: float(auc) for name, auc in re.findall(r"  (\w.+?) +(\d\.\d\d) \(SD", output)}
+    rows = re.findall(r"(?m)^(\w.*?) +([\d.]+)(?: +-?[\d.]+){5} +\d+$", output)
+    return {name: float(auc) for name, auc in rows}
 
 
 def test_classify_the_simulated_cohort(run):
@@ -100,8 +102,16 @@ def test_classify_a_folder(run, folder):
         run("classify_cohort", folder / "AMC")
 
 
+def test_the_first_command(run):
+    result = run("classify_rhythms")
+    assert list(scores(result.stdout)) == ["baseline", "entropy", "both"]
+    assert scores(result.stdout)["entropy"] > 0.9
+    assert "These data are simulated" in result.stdout
+    assert result.warnings == []
+
+
 def test_simulated_eeg(run):
-    assert float(re.search(r"Entropy: AUC (\S+)", run("classify_eeg").stdout)[1]) > 0.6
+    assert scores(run("classify_eeg").stdout)["Entropy"] > 0.6
 
 
 def test_the_examples_on_real_recordings(run, data):
