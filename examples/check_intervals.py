@@ -18,7 +18,7 @@ from skmse.stats import compare_feature_sets
 
 SETS = {"baseline": [0, 1], "with noise": [0, 1, 2, 3, 4], "with signal": [0, 1, 5]}
 SHIFTS = (0, 0.8, 2)  # between the classes, in SDs of the baseline's first feature
-NEW_SUBJECTS = 4000
+NEW_SUBJECTS = 10_000
 
 
 class Study(NamedTuple):

@@ -13,6 +13,8 @@ from scipy import stats
 
 from skmse._arrays import Flags, Floats, Ints
 
+Interval = tuple[float, float]
+
 _TAIL = 0.025
 
 
@@ -43,7 +45,7 @@ def area(scored: Scored, across_subjects_only: bool) -> Auc:
     return Auc(float(np.mean(values)), np.mean(influences, axis=0))
 
 
-def interval_of_auc(auc: Auc, inflation: float, n_subjects: int) -> tuple[float, float]:
+def interval_of_auc(auc: Auc, inflation: float, n_subjects: int) -> Interval:
     """Treat the AUC as a share of as many trials as would give its variance.
 
     That keeps the interval within 0 and 1, and wide where a few subjects were all scored right
@@ -60,9 +62,7 @@ def interval_of_auc(auc: Auc, inflation: float, n_subjects: int) -> tuple[float,
     return float(low), float(high)
 
 
-def interval_of_gain(
-    auc: Auc, baseline: Auc, inflation: float, n_subjects: int
-) -> tuple[float, float]:
+def interval_of_gain(auc: Auc, baseline: Auc, inflation: float, n_subjects: int) -> Interval:
     """Pair the two within each subject. One more subject could always have told them apart."""
     variance = inflation * _variance(auc.influences - baseline.influences, n_subjects)
     half_width = stats.t.isf(_TAIL, n_subjects - 1) * np.sqrt(variance + 0.5 / n_subjects**2)

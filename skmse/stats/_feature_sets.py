@@ -14,7 +14,7 @@ from skmse._arrays import Flags, Floats
 from skmse._checks import Seed, check_integer, draw_seed
 from skmse._engine.parallel import Workers, check_n_jobs
 from skmse._engine.progress import Progress
-from skmse.stats._auc import Auc, Scored, area, interval_of_auc, interval_of_gain
+from skmse.stats._auc import Auc, Interval, Scored, area, interval_of_auc, interval_of_gain
 from skmse.stats._design import N_FOLDS, Design, check_design, warn_of_telling_gaps
 from skmse.stats._folds import DefaultClassifier, deal_folds
 
@@ -108,14 +108,32 @@ def compare_feature_sets(
     aucs = _areas(design, splits, estimator, n_jobs)
     tested = design.subjects if design.held_out is None else design.subjects[design.held_out]
     n_subjects = len(np.unique(tested))
-    inflation = _TESTED_AND_TRAINED_ON if design.held_out is None else 1
     base = aucs[next(iter(aucs)) if baseline is None else baseline]
+    intervals = _by_cross_validation if design.held_out is None else _on_a_holdout
     rows = []
     for auc in aucs.values():
-        gains = (0.0, 0.0) if auc is base else interval_of_gain(auc, base, inflation, n_subjects)
-        own = interval_of_auc(auc, inflation, n_subjects)
-        rows.append([auc.value, *own, auc.value - base.value, *gains, n_subjects])
+        of_auc, of_gain = intervals(auc, base, n_subjects)
+        gain = (0.0, 0.0, 0.0) if auc is base else (auc.value - base.value, *of_gain)
+        rows.append([auc.value, *of_auc, *gain, n_subjects])
     return pd.DataFrame(rows, pd.Index(list(aucs), name="features", tupleize_cols=False), _COLUMNS)
+
+
+def _on_a_holdout(auc: Auc, base: Auc, n_subjects: int) -> tuple[Interval, Interval]:
+    return interval_of_auc(auc, 1, n_subjects), interval_of_gain(auc, base, 1, n_subjects)
+
+
+def _by_cross_validation(auc: Auc, base: Auc, n_subjects: int) -> tuple[Interval, Interval]:
+    """Stretch the intervals to take in what they would be with no score below chance.
+
+    Where classes hardly differ, whatever a fold has more of, its training lacks. That can push a
+    score well below 0.5, which new subjects would not bear out.
+    """
+    given = _TESTED_AND_TRAINED_ON, n_subjects
+    lifted = auc._replace(value=max(auc.value, 0.5))
+    lifted_base = base._replace(value=max(base.value, 0.5))
+    aucs = *interval_of_auc(auc, *given), *interval_of_auc(lifted, *given)
+    gains = *interval_of_gain(auc, base, *given), *interval_of_gain(lifted, lifted_base, *given)
+    return (min(aucs), max(aucs)), (min(gains), max(gains))
 
 
 def _splits(design: Design, n_repeats: int, generator: np.random.Generator) -> list[_Split]:
