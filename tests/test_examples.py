@@ -125,7 +125,8 @@ def test_cluster():
 
 def test_benchmark(run, monkeypatch):
     parts = ["sample_entropy", "growth", "other_measures", "two_threads", "one_call", "cleaning"]
-    parts += ["further_measures", "reading", "throughput"]  # start_up compiles anew
+    parts += ["further_measures", "reading", "throughput", "cliffs", "steps", "end_to_end"]
+    # The two parts that are left out compile anew.
     monkeypatch.setattr("_benchmark.timing.TURN", 1e-6)
     monkeypatch.setattr(np, "math", None, raising=False)  # the benchmark sets it
     output = run("benchmark", "--shrink", 80, "--rounds", 1, "--only", *parts).stdout

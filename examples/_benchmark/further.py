@@ -7,6 +7,7 @@ import antropy
 import EntropyHub
 import neurokit2
 import numpy as np
+from scipy.stats import zscore
 
 import skmse
 from _benchmark.timing import (
@@ -19,7 +20,6 @@ from _benchmark.timing import (
     row,
     table,
 )
-from skmse.datasets import make_noise
 
 
 def _contests(x: np.ndarray, y: np.ndarray) -> dict[str, tuple[object, str, Work]]:
@@ -75,11 +75,11 @@ def _contests(x: np.ndarray, y: np.ndarray) -> dict[str, tuple[object, str, Work
 
 
 def further_measures(setting: Setting) -> None:
-    """Race each on 1/f noise. The peers do like work; docs/agreement.md says where it differs."""
+    """Race each on standardised beats. docs/agreement.md says where a peer's work differs."""
     np.math = math  # EntropyHub still uses this alias
     table("Further measures", "Measure", "Samples", "skmse", "Peer", "Its time", "Gain")
     for n in dict.fromkeys(max(n // setting.shrink, 300) for n in (1200, 20_000)):
-        x, y = (make_noise(n, "pink", random_state=seed) for seed in (0, 1))
+        x, y = (zscore(beats[:n], ddof=1) for beats in setting.holter[-2:])
         for name, (transformer, peer, theirs) in _contests(x, y).items():
             ours = partial(transformer.transform, [(x, y) if "Multivariate" in name else x])
             ours()

@@ -1,5 +1,6 @@
 """The four papers' measures, beside other libraries."""
 
+from collections.abc import Callable
 from functools import partial
 
 import antropy
@@ -42,7 +43,7 @@ def peers_mse(x: np.ndarray, m: int) -> dict[str, Work]:
 
 def sample_entropy(setting: Setting) -> None:
     """Race 20-scale MSE against the peers, and against only sorting each scale."""
-    sources, shrink, rounds, _ = setting
+    sources, _, shrink, rounds, _ = setting
     peers = ["antropy", "NeuroKit2", "EntropyHub"]
     table("Sample entropy", "Work", "Series", "skmse", *peers, "Gain", "To sorting", "Peak")
     for n, m, batch in [
@@ -86,7 +87,7 @@ def sample_entropy(setting: Setting) -> None:
 
 def other_measures(setting: Setting) -> None:
     """Race the other transformers against a peer, or against our own MSE."""
-    sources, shrink, rounds, _ = setting
+    sources, _, shrink, rounds, _ = setting
     table("Other measures", "Work", "Series", "skmse", "Against", "Its time", "Ratio")
     for name, source in sources.items():
         x = source[: 20_000 // shrink]
@@ -141,13 +142,28 @@ def other_measures(setting: Setting) -> None:
 
 
 def one_call(setting: Setting) -> None:
-    """Race one call on one short series."""
-    table("One call of sample_entropy", "Samples", "skmse", "antropy", "Its time over ours")
+    """Race one call on a short series of beats, with all its checks and warnings."""
+    table(
+        "One call of sample_entropy", "Beats", "Settings", "skmse", "antropy", "Its time over ours"
+    )
     for n in (100, 300):
-        x = make_noise(n, "pink", random_state=0)
-        rivals = {
-            "ours": partial(skmse.sample_entropy, x, r=0.2),
-            "theirs": partial(antropy.sample_entropy, x),
+        X = setting.windows(n, 50)
+        holed = [np.where(np.arange(n) == n // 2, np.nan, x) for x in X]
+        contests = {
+            "defaults": (X, {}, {}),
+            "m=1": (X, {"m": 1}, {"order": 1}),
+            "m=3": (X, {"m": 3}, {"order": 3}),
+            "absolute": (X, {"r": 0.02, "tolerance": "absolute"}, {"tolerance": 0.02}),
+            "one hole": (holed, {"nan_policy": "skip"}, {}),
         }
-        ours, theirs = race(rivals, 3 * setting.rounds)[0].values()
-        row(str(n), ms(ours), ms(theirs), f"{theirs / ours:.2f}x")
+        for name, (series, our_options, their_options) in contests.items():
+            rivals = {
+                "ours": partial(_each, skmse.sample_entropy, series, {"r": 0.2} | our_options),
+                "theirs": partial(_each, antropy.sample_entropy, X, their_options),
+            }
+            ours, theirs = race(rivals, 3 * setting.rounds)[0].values()
+            row(str(n), name, ms(ours / len(X)), ms(theirs / len(X)), f"{theirs / ours:.2f}x")
+
+
+def _each(function: Callable[..., float], X: list[np.ndarray], options: dict) -> list[float]:
+    return [function(x, **options) for x in X]

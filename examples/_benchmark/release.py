@@ -6,7 +6,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,87 +16,95 @@ import numpy as np
 
 import skmse
 from _benchmark.timing import Setting, ms, race, row, table
-from skmse.datasets import make_noise
 
 _WORKER = """
-import pickle, sys, warnings, skmse
+import pickle, sys, warnings
+from sklearn.pipeline import make_pipeline, make_union
+from skmse import *
+from skmse.preprocessing import *
 warnings.simplefilter("ignore")
 while sys.stdin.buffer.peek(1):
-    if order := pickle.load(sys.stdin.buffer):
-        name, parameters, X = order
-        transformer = getattr(skmse, name)(**parameters)
-    values = transformer.transform(X)
+    order = pickle.load(sys.stdin.buffer)
+    if order:
+        expression, X = order
+    values = eval(expression)
     pickle.dump(values if order else None, sys.stdout.buffer)
     sys.stdout.flush()
 """
 _FIRST_CALL = """
 import numpy, skmse
-skmse.MultiscaleSampleEntropy().transform([numpy.random.default_rng(0).normal(size=5000)])
+beats = numpy.random.default_rng(0).normal(100, 6, 5000).round()
+skmse.MultiscaleSampleEntropy().transform([beats])
 """
-_MSE = "MultiscaleSampleEntropy"
-_REFINED = {"coarse_graining": "refined_composite"}
+_REFINED = "coarse_graining='refined_composite'"
 
 
-def _copies(setting: Setting) -> list[Path]:
+def copies(setting: Setting) -> list[Path]:
     """Return the folders that hold each copy of the package, ours first."""
     return [Path(skmse.__file__).parents[1], *filter(None, [setting.against])]
 
 
-def _ask(worker: subprocess.Popen, order: Any = None) -> Any:
-    """Have a worker do new work and send the values, or do the same again."""
+@contextmanager
+def workers(folders: list[Path]) -> Iterator[list[subprocess.Popen]]:
+    """Start a process on the copy of the package in each folder."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with ExitStack() as stack:
+        yield [
+            stack.enter_context(
+                subprocess.Popen([sys.executable, "-c", _WORKER], cwd=copy, **pipes)
+            )
+            for copy in folders
+        ]
+
+
+def ask(worker: subprocess.Popen, order: tuple[str, Any] | None = None) -> Any:
+    """Have a worker evaluate an expression of X and send the values, or do the same again."""
     pickle.dump(order, worker.stdin)
     worker.stdin.flush()
     return pickle.load(worker.stdout)
 
 
-def _work(setting: Setting) -> dict[str, tuple[str, dict[str, Any], list[Any]]]:
-    windows = [make_noise(300, "pink", random_state=k) for k in range(4000 // setting.shrink)]
-    pairs, day = [(x, x[::-1].copy()) for x in windows], [setting.day]
-    classes = _MSE, "MultiscaleDispersionEntropy", "RefinedConditionalEntropy", "SDiffQAttributes"
+def _work(setting: Setting) -> dict[str, tuple[str, list[Any]]]:
+    windows = setting.windows(300, 4000)
+    pairs = [(x, x[::-1].copy()) for x in windows]
+    day = [setting.day]
     return {
-        **{f"Windows, {name}": (name, {"scales": 5}, windows) for name in classes},
-        "Windows, CrossMSE": ("CrossMSE", {"scales": 5}, pairs),
-        "Windows, refined composite": (_MSE, {"scales": 5, **_REFINED}, windows),
-        "A day, shuffled SDiff_q": ("SDiffQAttributes", {}, day),
-        "A day, refined composite": (_MSE, _REFINED, day),
-        "A day, sample entropy": (_MSE, {}, day),
-        "20,000 beats, sample entropy": (_MSE, {}, [setting.day[:20_000]]),
-        "20,000 of 1/f noise, sample entropy": (_MSE, {}, [setting.sources["pink"][:20_000]]),
+        "Windows, sample entropy": ("MultiscaleSampleEntropy(5)", windows),
+        "Windows, dispersion": ("MultiscaleDispersionEntropy(5)", windows),
+        "Windows, conditional": ("RefinedConditionalEntropy(5)", windows),
+        "Windows, shuffled SDiff_q": ("SDiffQAttributes(5)", windows),
+        "Windows, CrossMSE": ("CrossMSE(5)", pairs),
+        "Windows, refined composite": (f"MultiscaleSampleEntropy(5, {_REFINED})", windows),
+        "A day, shuffled SDiff_q": ("SDiffQAttributes()", day),
+        "A day, refined composite": (f"MultiscaleSampleEntropy({_REFINED})", day),
+        "A day, sample entropy": ("MultiscaleSampleEntropy()", day),
+        "20,000 beats, sample entropy": ("MultiscaleSampleEntropy()", [setting.day[:20_000]]),
     }
 
 
 def throughput(setting: Setting) -> None:
-    """Time thousands of 300-sample windows at 5 scales, and a day, and hold the values to agree."""
-    table("Each recording", "Work", "skmse", "The other copy", "Gain", "Gain of two threads")
-    with ExitStack() as stack:
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        ours, threaded, *others = (
-            stack.enter_context(
-                subprocess.Popen([sys.executable, "-c", _WORKER], cwd=copy, **pipes)
-            )
-            for copy in (_copies(setting)[0], *_copies(setting))
-        )
-        for title, (name, parameters, X) in _work(setting).items():
-            values = _ask(ours, (name, parameters, X))
-            _ask(threaded, (name, parameters | {"n_jobs": 2}, X))
+    """Time thousands of 300-beat windows at 5 scales, and a day, and hold the values to agree."""
+    table("Each recording", "Work", "skmse", "The other copy", "Gain")
+    with workers(copies(setting)) as each:
+        for title, (transformer, X) in _work(setting).items():
+            values, *others = (ask(worker, (f"{transformer}.transform(X)", X)) for worker in each)
             for other in others:
-                np.testing.assert_allclose(_ask(other, (name, parameters, X)), values, 1e-9, 1e-9)
-            rivals = {
-                str(k): partial(_ask, each) for k, each in enumerate([ours, threaded, *others])
-            }
-            one, two, *before = race(rivals, 3 * setting.rounds)[0].values()
-            compared = [ms(before[0] / len(X)), f"{before[0] / one:.2f}x"] if before else ["", ""]
-            row(title, ms(one / len(X)), *compared, f"{one / two:.2f}x")
+                np.testing.assert_allclose(other, values, 1e-9, 1e-9)
+            rivals = {str(k): partial(ask, worker) for k, worker in enumerate(each)}
+            ours, *before = race(rivals, 3 * setting.rounds)[0].values()
+            compared = [ms(before[0] / len(X)), f"{before[0] / ours:.2f}x"] if before else ["", ""]
+            row(title, ms(ours / len(X)), *compared)
 
 
 def start_up(setting: Setting) -> None:
     """Time a new interpreter's import and first call on 5,000 beats, without and with the cache."""
-    times: dict[Path, list[list[float]]] = {copy: [] for copy in _copies(setting)}
+    times: dict[Path, list[list[float]]] = {copy: [] for copy in copies(setting)}
     for copy in list(times) * setting.rounds:
         with tempfile.TemporaryDirectory() as cache:
             times[copy].append([])
             for _ in range(2):
-                started, environment = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": cache}
+                environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+                started = time.perf_counter()
                 subprocess.run(
                     [sys.executable, "-c", _FIRST_CALL], cwd=copy, env=environment, check=True
                 )

@@ -2,13 +2,15 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 from sklearn.pipeline import make_pipeline
 
 import skmse
+from _benchmark.release import ask, copies, workers
 from _benchmark.timing import Setting, ms, peak_megabytes, race, row, table
-from skmse.datasets import make_cohort, make_noise
+from skmse.datasets import make_noise
 from skmse.preprocessing import Dequantizer, EctopicFilter
 
 MSE = skmse.MultiscaleSampleEntropy
@@ -16,7 +18,7 @@ MSE = skmse.MultiscaleSampleEntropy
 
 def growth(setting: Setting) -> None:
     """Time a series ten times as long."""
-    sources, shrink, rounds, _ = setting
+    sources, _, shrink, rounds, _ = setting
     n = 100_000 // shrink
     table("Ten times the length", "Series", f"{n:,}", f"{10 * n:,}", "Ratio", "Peak")
     makers = {
@@ -40,36 +42,50 @@ def growth(setting: Setting) -> None:
 
 
 def two_threads(setting: Setting) -> None:
-    """Time ``n_jobs=2``, beside what two threads gain on this machine at best."""
-    _, shrink, rounds, _ = setting
-    table("Two threads", "Work", "One", "Two", "Gain")
-    cohort = make_cohort(60, n_beats=(10_000 // shrink, 100_000 // shrink), random_state=0)[0]
-    long = [make_noise(1_000_000 // shrink, "pink", random_state=0)]
-    blocks = [make_noise(50_000, random_state=0)] * (1600 // shrink)
-    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(2) as two:
+    """Time ``n_jobs=2``, beside two processes that have their halves already."""
+    lengths = np.linspace(15_000, 45_000, 60).astype(int) // setting.shrink
+    records = [np.resize(x, n) for x, n in zip(cycle(setting.holter), lengths, strict=False)]
+    contests = {
+        "60 records of 15,000 to 45,000 beats": (20, records),
+        "4,000 windows of 300 beats": (5, setting.windows(300, 4000)),
+    }
+    table("Two threads", "Work", "One thread", "Gain of two", "Gain of two processes")
+    with workers([copies(setting)[0]] * 2) as halves, ThreadPoolExecutor(2) as pool:
+        for name, (scales, X) in contests.items():
+            for k, worker in enumerate(halves):
+                ask(worker, (f"MultiscaleSampleEntropy({scales}).transform(X)", X[k::2]))
+            rivals = {
+                "one": partial(MSE(scales).transform, X),
+                "threads": partial(MSE(scales, n_jobs=2).transform, X),
+                "processes": lambda: list(pool.map(ask, halves)),
+            }
+            one, threads, processes = race(rivals, 5 * setting.rounds)[0].values()
+            row(name, ms(one), f"{one / threads:.2f}x", f"{one / processes:.2f}x")
 
-        def sort_all(pool: ThreadPoolExecutor) -> None:
-            list(pool.map(lambda half: [x.argsort()[0] for x in half], [blocks[::2], blocks[1::2]]))
 
-        contests = {
-            f"{len(cohort)} unequal records": [
-                partial(MSE(n_jobs=k).transform, cohort) for k in (1, 2)
-            ],
-            f"One record of {len(long[0]):,}": [
-                partial(MSE(n_jobs=k).transform, long) for k in (1, 2)
-            ],
-            "The machine: NumPy's argsort": [partial(sort_all, pool) for pool in (one, two)],
-        }
-        rivals = {f"{work} {k}": pair[k] for work, pair in contests.items() for k in (0, 1)}
-        times = race(rivals, 3 * rounds)[0]
-    for work in contests:
-        alone, together = times[f"{work} 0"], times[f"{work} 1"]
-        row(work, ms(alone), ms(together), f"{alone / together:.2f}x")
+def cliffs(setting: Setting) -> None:
+    """Time settings and recordings that could fall off the fast paths, beside their neighbours."""
+    (x, *_) = setting.windows(1200, 2)
+    X = setting.windows(128, 2000)
+    whole_rates = [60 / np.round(60 / each).clip(1) for each in X]
+    steps = make_pipeline(Dequantizer(), MSE(3))
+    contests = {
+        "fuzzy_entropy, n=4 against n=3": [partial(skmse.fuzzy_entropy, x, n=n) for n in (4, 3)],
+        "Whole beats a minute against 128 Hz: sample entropy": [
+            partial(MSE(3).transform, each) for each in (whole_rates, X)
+        ],
+        "The same, dequantised": [partial(steps.transform, each) for each in (whole_rates, X)],
+    }
+    table("Cliffs", "Work", "Ratio of the times")
+    for name, works in contests.items():
+        odd, usual = race(dict(zip("ab", works, strict=True)), 3 * setting.rounds)[0].values()
+        row(name, f"{odd / usual:.2f}x")
 
 
 def cleaning(setting: Setting) -> None:
     """Time holes and cleaning on a day, against plain sample entropy."""
-    x, skipping = setting.day, MSE(nan_policy="skip")
+    x = setting.day
+    skipping = MSE(nan_policy="skip")
     holed = np.where(np.random.default_rng(0).random(len(x)) < 0.05, np.nan, x)
     steps = make_pipeline(EctopicFilter(fill="nan"), Dequantizer(), skipping)
     rivals = {

@@ -19,6 +19,8 @@ class Setting(NamedTuple):
     """What to measure on, and how thoroughly."""
 
     sources: dict[str, np.ndarray]
+    holter: list[np.ndarray]
+    """Recordings of 20,000 beats at 128 Hz, in seconds: real if given, and else simulated."""
     shrink: int
     rounds: int
     against: Path | None
@@ -29,10 +31,19 @@ class Setting(NamedTuple):
         simulated = np.round(128 * (0.8 + 0.06 * self.sources["pink"])) / 128
         return self.sources.get("full-day/nsr001", simulated)[: 100_000 // self.shrink]
 
+    def windows(self, n_beats: int, count: int) -> list[np.ndarray]:
+        """Return about so many windows, from all along the recordings."""
+        every = [
+            x[k : k + n_beats] for x in self.holter for k in range(0, len(x) - n_beats + 1, n_beats)
+        ]
+        chosen = np.linspace(0, len(every) - 1, min(max(count // self.shrink, 2), len(every)))
+        return [every[k].copy() for k in chosen.astype(int)]
+
 
 def race(rivals: dict[str, Work], rounds: int) -> tuple[dict[str, float], dict[str, Any]]:
     """Return each rival's median time and its result. Quick ones repeat within their turn."""
-    times, results = {name: [] for name in rivals}, {}
+    times = {name: [] for name in rivals}
+    results = {}
     for _ in range(rounds):
         for name, work in rivals.items():
             spent = 0.0
