@@ -1,6 +1,7 @@
 """Messages that carry their cause and the arguments that settle it, for each front end to word."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from string import Formatter
 from typing import Any, Self
 
@@ -75,9 +76,14 @@ def refusal(cause: str, remedy: str = "", detail: str = "", need: str | None = N
 
 
 def _worded(cause: str, remedy: str, detail: str, spell: Spelling) -> str:
+    return " ".join(filter(None, (cause, _spelt(remedy, spell), detail)))
+
+
+@lru_cache(maxsize=64)
+def _spelt(remedy: str, spell: Spelling) -> str:
     spelt = ""
     for text, name, value, _ in Formatter().parse(remedy):
         spelt += text
         if name:
             spelt += spell(name, value or "")
-    return " ".join(part for part in (cause, spelt, detail) if part)
+    return spelt

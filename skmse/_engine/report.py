@@ -57,14 +57,18 @@ def report_doubts(
     about_input: Sequence[str],
 ) -> None:
     """Warn about input that is probably a mistake, about outliers, and about coarse sampling."""
+    rows: dict[Doubt, list[int]] = {}
     findings = sorted(findings)
+    for finding in findings:
+        rows.setdefault(finding.doubt, []).append(finding.row)
+
     mistakes = [*about_input, _unusual_r(measure.relative_r)]
-    mistakes += _worded(_MISTAKEN_SERIES, findings, name, measure)
-    mistakes = [mistake for mistake in mistakes if mistake]
+    mistakes += _worded(_MISTAKEN_SERIES, rows, name, measure)
+    mistakes = list(filter(None, mistakes))
     if mistakes:
         warn(" ".join(mistakes), InputWarning, mistakes)
 
-    outliers = _worded(_OUTLIERS, findings, name, measure)
+    outliers = _worded(_OUTLIERS, rows, name, measure)
     if outliers:
         warn(outliers[0], OutlierWarning)
 
@@ -80,13 +84,16 @@ def within_sentence(name: str) -> str:
 
 
 def _worded(
-    templates: Mapping[Doubt, Advice], findings: list[Finding], name: Namer, measure: Measure
+    templates: Mapping[Doubt, Advice],
+    found: Mapping[Doubt, list[int]],
+    name: Namer,
+    measure: Measure,
 ) -> list[Advice]:
     """Fill the names of the recordings into the advice for each doubt that was found."""
     worded = []
-    for doubt, template in templates.items() if findings else ():
-        rows = list(dict.fromkeys(finding.row for finding in findings if finding.doubt == doubt))
-        if rows:
+    for doubt, template in templates.items():
+        if doubt in found:
+            rows = list(dict.fromkeys(found[doubt]))
             names = first_few([within_sentence(name(row)) for row in rows[:SHOWN]], len(rows))
             cause = template.cause.format(names)
             worded.append(Advice(cause, template.remedy, "", template.need, measure.command))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 from itertools import chain
 
 import numpy as np
@@ -18,15 +19,16 @@ _SHORT_AT_A_TIME = 128
 
 def find_missing(recording: Recording, name: str) -> Flags | None:
     """Mark where any series has NaN, or return None if none has. Infinity is refused."""
-    if all(np.isfinite(x).all() for x in recording):
+    if all(np.count_nonzero(np.isfinite(x)) == len(x) for x in recording):
         return None
     for x in recording:
-        if np.isinf(x).any():
+        if np.count_nonzero(np.isinf(x)):
             raise ValueError(
                 f"{name} holds infinity at position {np.isinf(x).argmax()}. "
                 "Remove it, or mark it as missing with NaN."
             )
-    return np.asarray(np.logical_or.reduce([np.isnan(x) for x in recording]))
+    missing: Flags = reduce(np.logical_or, map(np.isnan, recording))
+    return missing
 
 
 def unpadded_length(missing: Flags) -> int:

@@ -5,14 +5,15 @@ SD, and looks closely only at the suspects.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from enum import IntEnum, auto
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
-from skmse._arrays import Flags, Floats
+from skmse._arrays import Floats
+from skmse._kernels.moments import sd_of
 from skmse._kernels.ties import may_be_coarse
 from skmse._measures.base import Measure
 from skmse._measures.signal import Signals
@@ -49,23 +50,14 @@ class Finding(NamedTuple):
     """For MAYBE_COARSE, the step above which the series is too coarse."""
 
 
-class _Check(NamedTuple):
-    doubt: Doubt
-    suspects: Flags
-    confirms: Callable[[Floats], bool]
-    """Takes a suspect's known samples."""
-
-
 def find_doubts(
     measure: Measure, channels: Sequence[Signals], rows: Sequence[int]
 ) -> list[Finding]:
     """List what is doubtful about a batch, whose recordings have the numbers `rows`."""
     findings = []
     for channel, signals in enumerate(channels):
-        for doubt, suspects, confirms in _checks(measure, signals):
-            for k in suspects.nonzero()[0].tolist():
-                if confirms(signals.known_samples(k)):
-                    findings.append(Finding(rows[k], channel, doubt))
+        for k, doubt in _doubts_about_values(measure, signals):
+            findings.append(Finding(rows[k], channel, doubt))
         limits = measure.coarsest_step(signals)
         if limits is None:
             continue
@@ -75,24 +67,26 @@ def find_doubts(
     return findings
 
 
-def _checks(measure: Measure, signals: Signals) -> Iterator[_Check]:
-    if not len(signals.values):
-        return
-    firsts = signals.values.take(signals.bounds[:-1], mode="clip")
-    lasts = signals.values[signals.bounds[1:] - 1]
-    starts_lowest = ~(firsts > signals.lowest)
-    yield _Check(Doubt.RISING, starts_lowest & (lasts == signals.highest), only_rises)
-    yield _Check(Doubt.MARKS, (signals.lowest == 0) & (signals.highest == 1), are_marks)
+def _doubts_about_values(measure: Measure, signals: Signals) -> Iterator[tuple[int, Doubt]]:
+    distorted_by = measure.distorted_by
+    bounds = signals.bounds.tolist()
+    facts = signals.known, signals.lowest, signals.highest, signals.mean, signals.sd
+    for k, (known, lowest, highest, mean, sd) in enumerate(np.array(facts).T.tolist()):
+        ends_highest = known > 0 and signals.values.item(bounds[k + 1] - 1) == highest
+        if ends_highest and only_rises(signals.known_samples(k)):
+            yield k, Doubt.RISING
+        if lowest == 0 and highest == 1 and are_marks(signals.known_samples(k)):
+            yield k, Doubt.MARKS
+        if known < _FEWEST_FOR_OUTLIERS:
+            continue
 
-    is_long = signals.known >= _FEWEST_FOR_OUTLIERS
-    reach = np.maximum(signals.highest - signals.mean, signals.mean - signals.lowest)
-    reaches_far = is_long & (reach > HARMLESS_REACH * signals.sd)
-    if "SD" in measure.distorted_by:
-        yield _Check(Doubt.INFLATED_SD, reaches_far, inflates_sd)
-    if "range" in measure.distorted_by:
-        yield _Check(Doubt.STRETCHED_RANGE, reaches_far, stretches_range)
-    if "changes" in measure.distorted_by:
-        yield _Check(Doubt.JUMPS, is_long, has_jumps)
+        reaches_far = max(highest - mean, mean - lowest) > HARMLESS_REACH * sd
+        if reaches_far and "SD" in distorted_by and inflates_sd(signals.known_samples(k), sd):
+            yield k, Doubt.INFLATED_SD
+        if reaches_far and "range" in distorted_by and stretches_range(signals.known_samples(k)):
+            yield k, Doubt.STRETCHED_RANGE
+        if "changes" in distorted_by and has_jumps(signals.known_samples(k)):
+            yield k, Doubt.JUMPS
 
 
 def only_rises(x: Floats) -> bool:
@@ -108,10 +102,14 @@ def are_marks(x: Floats) -> bool:
     return bool(1 < ones < len(x) / 4 and ones == np.count_nonzero(x))
 
 
-def inflates_sd(x: Floats) -> bool:
+def inflates_sd(x: Floats, sd: float) -> bool:
     """Tell whether clipping the extreme 0.5% on each side takes much off the SD."""
-    clipped = np.clip(x, *_where_tails_begin(np.sort(x)))
-    return bool(x.std() > OUTLIER_RATIO * clipped.std())
+    ordered = np.sort(x)
+    lower, upper = _where_tails_begin(ordered)
+    n_in_tail = _n_in_tail(ordered)
+    ordered[:n_in_tail] = lower
+    ordered[-n_in_tail:] = upper
+    return sd > OUTLIER_RATIO * sd_of(ordered)
 
 
 def stretches_range(x: Floats) -> bool:
@@ -119,7 +117,7 @@ def stretches_range(x: Floats) -> bool:
     ordered = np.sort(x)
     lower, upper = _where_tails_begin(ordered)
     extent = ordered[-1] - ordered[0]
-    n_in_tail = int(_TAIL * (len(x) - 1)) + 1
+    n_in_tail = _n_in_tail(ordered)
     gaps = np.diff(ordered)
     widest_gap = max(gaps[:n_in_tail].max(), gaps[-n_in_tail:].max())
     normal_extent = (upper - lower) * ndtri(0.5 / len(x)) / ndtri(_TAIL)
@@ -128,16 +126,20 @@ def stretches_range(x: Floats) -> bool:
 
 def has_jumps(x: Floats) -> bool:
     """Tell whether clipping the largest 5% of the changes takes most off their root mean square."""
-    squares = np.diff(x) ** 2
+    squares = np.square(x[1:] - x[:-1])
     place = int((1 - _TAIL_OF_CHANGES) * len(squares))
     limit = np.partition(squares, place)[place]
     return bool(limit > 0 and squares.sum() > JUMP_RATIO**2 * np.minimum(squares, limit).sum())
+
+
+def _n_in_tail(ordered: Floats) -> int:
+    return int(_TAIL * (len(ordered) - 1)) + 1
 
 
 def _where_tails_begin(ordered: Floats) -> tuple[float, float]:
     """Return the 0.5% and 99.5% quantiles of sorted values."""
     share, whole = math.modf(_TAIL * (len(ordered) - 1))
     k = int(whole)
-    lower = (1 - share) * ordered[k] + share * ordered[k + 1]
-    upper = (1 - share) * ordered[-k - 1] + share * ordered[-k - 2]
+    lower = (1 - share) * ordered.item(k) + share * ordered.item(k + 1)
+    upper = (1 - share) * ordered.item(-k - 1) + share * ordered.item(-k - 2)
     return lower, upper

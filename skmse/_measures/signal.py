@@ -9,7 +9,7 @@ import numpy as np
 
 from skmse._arrays import Floats, Ints, end_to_end
 from skmse._intervals.verdict import judge, unit_by_size
-from skmse._kernels.moments import HIGHEST, KNOWN, LOWEST, SD, describe
+from skmse._kernels.moments import describe
 from skmse._kernels.windows import flatten
 
 FLAT = 1e-12
@@ -85,23 +85,25 @@ def in_safe_range(x: Floats) -> tuple[Floats, int]:
 
 
 def prepare(series: Sequence[Floats]) -> Signals:
-    """Describe series of any lengths, which hold no infinity."""
+    """Describe series of any lengths, which hold no infinity.
+
+    NumPy's max, any and sum take as long on one value as the kernels do on hundreds.
+    """
     values = end_to_end(series)
     bounds = np.array([0, *accumulate(map(len, series))])
-    facts = describe(values, bounds)
-    magnitude = np.maximum(facts[HIGHEST], -facts[LOWEST])
-    if np.abs(np.frexp(magnitude)[1]).max() > SAFE_EXPONENT:
+    known, lowest, highest, mean, sd = describe(values, bounds)
+    magnitude = np.maximum(highest, -lowest)
+    if max(map(abs, np.frexp(magnitude)[1].tolist())) > SAFE_EXPONENT:
         scaled, exponents = zip(*map(in_safe_range, series), strict=True)
         return prepare(scaled)._replace(exponent=np.array(exponents))
 
     # A flat series is made exactly constant, so that no measure takes rounding for signal.
     rounding = FLAT * magnitude
-    is_flat = facts[HIGHEST] - facts[LOWEST] <= rounding
-    if (is_flat & (facts[SD] > 0)).any():
+    is_flat = highest - lowest <= rounding
+    if np.count_nonzero(is_flat) and sd[is_flat].any():
         flatten(values, bounds, rounding)
-        facts = describe(values, bounds)
-    has_holes = bool(facts[KNOWN].sum() < len(values))
-    known, lowest, highest, mean, sd = facts
+        known, lowest, highest, mean, sd = describe(values, bounds)
+    has_holes = sum(known.tolist()) < len(values)
     exponent = np.zeros(len(series), np.int64)
     return Signals(values, bounds, known, lowest, highest, mean, sd, rounding, exponent, has_holes)
 
