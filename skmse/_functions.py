@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from skmse._arrays import Floats
 from skmse._checks import Seed, check_choice, check_integer
 from skmse._engine.evaluate import INPUT, evaluate_one
+from skmse._engine.short import evaluate_short
 from skmse._input.missing import NAN_POLICIES, apply_nan_policy
 from skmse._input.series import as_pair, as_series
 from skmse._limits import MAX_Q, MAX_SCALE
@@ -68,7 +69,9 @@ def sample_entropy(
     0.6931
     """
     measure = SampleEntropy(m, r, delay, tolerance, "mean")
-    return _value_of(measure, x, nan_policy, on_undefined)
+    series = as_series(x, INPUT)
+    value = evaluate_short(measure, series, nan_policy, on_undefined)
+    return _value_of(measure, series, nan_policy, on_undefined) if value is None else value
 
 
 def cross_sample_entropy(

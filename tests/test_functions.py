@@ -120,8 +120,12 @@ def test_one_short_series_gets_the_transformers_value_and_warnings(n):
         1 + 1e-14 * y,
     ]
     odd += [np.where(marks, np.nan, y), np.where(marks, np.inf, y), 1e200 * y, 1e-200 * y]
+    odd += [np.append(y.clip(-2, 2).cumsum()[1:] + 2 * np.arange(n - 1), np.nan), y * np.nan]
+    settings = [{"r": 0.15}, {"r": 0.5}, {"r": 2}, {"m": 1}, {"m": 4, "r": 0.5, "delay": 3}]
+    settings += [{"r": 1, "tolerance": "absolute"}, {"r": 0.5, "nan_policy": "skip"}]
+    settings += [{"tolerance": "varying"}, {"nan_policy": "omit"}, {"nan_policy": "propagate"}]
     for series in (y, y[::-1], 800 + 50 * y, *odd):
-        for r in (0.15, 0.5, 2):
-            general = skmse.MultiscaleSampleEntropy(1, r=r).transform
+        for given in settings:
+            general = skmse.MultiscaleSampleEntropy(1, **given).transform
             expected = outcome(lambda: general([series]).item())  # noqa: B023
-            assert outcome(partial(skmse.sample_entropy, series, r=r)) == expected
+            assert outcome(partial(skmse.sample_entropy, series, **given)) == expected

@@ -86,7 +86,7 @@ def evaluate_one(
     measure.draw()
     check_length(len(recording[0]), INPUT, measure.longest([scale], len(recording)))
     screened = apply_nan_policy(recording, INPUT, nan_policy)
-    batch = Checked([screened], _the_input)
+    batch = Checked([screened], the_input)
     if screened is None:
         report_doubts(measure, [], batch.recordings, batch.name, batch.doubts)
         return np.full(len(measure.names), np.nan)
@@ -148,5 +148,6 @@ def _named(error: RecordingError, name: Callable[[int], str]) -> ValueError:
     return ValueError(f"{name(row)} {problem}")
 
 
-def _the_input(row: int) -> str:
+def the_input(row: int) -> str:
+    """Name the only recording."""
     return INPUT

@@ -1,39 +1,35 @@
-"""Count the matches of a few short series pair by pair, where ranking them would take longer."""
+"""Count the matches of one short series pair by pair, where ranking it would take longer.
 
-import math
+Two templates a lag apart match in m samples if the last m pairs at that lag were all close. So
+each pair of samples is compared once, and extends or ends the run of close pairs at its lag.
+"""
+
+import numpy as np
 
 from skmse._arrays import Floats, Ints
-from skmse._kernels.jit import at, kernel
+from skmse._kernels.jit import kernel
 
 MOST_SAMPLES = 500
-LONGEST_TEMPLATE = 3
+
+
+def count_directly(x: Floats, tolerance: float, m: int, delay: int) -> tuple[int, int]:
+    """Count the pairs of whole templates that match in m samples, and in m + 1."""
+    return _count(x, tolerance, m, delay, np.empty(len(x), np.int64))
 
 
 @kernel
-def count_directly(
-    x: Floats, bounds: Ints, tolerances: Floats, m: int, delays: Ints, counts: Ints
-) -> None:
-    """Count the pairs of whole templates that match in m samples, and in m + 1.
-
-    The loop always compares three samples and the next. A shorter template repeats its last.
-    """
-    for series in range(len(tolerances)):
-        r = tolerances[series]
-        delay = delays[series]
-        firsts = x[bounds[series] : bounds[series + 1]]
-        seconds = firsts[min(1, m - 1) * delay :]
-        thirds = firsts[min(2, m - 1) * delay :]
-        nexts = firsts[m * delay :]
-        shorter = longer = 0
-        for i in range(len(nexts)):
-            first, second, third, following = firsts[i], seconds[i], thirds[i], nexts[i]
-            if math.isnan(following):
-                continue
-            for j in range(at(i + 1), at(len(nexts))):
-                distance = abs(nexts[j] - following)
-                matches = (abs(firsts[j] - first) <= r) & (abs(seconds[j] - second) <= r)
-                matches &= (abs(thirds[j] - third) <= r) & (distance == distance)
-                shorter += matches
-                longer += matches & (distance <= r)
-        counts[series, 0] = shorter
-        counts[series, 1] = longer
+def _count(x: Floats, tolerance: float, m: int, delay: int, runs: Ints) -> tuple[int, int]:
+    shorter = longer = 0
+    for phase in range(min(delay, len(x))):
+        for lag in range(len(runs)):
+            runs[lag] = 0
+        for i in range(phase, len(x), delay):
+            sample = x[i]
+            later = x[i + 1 :]
+            for lag in range(len(later)):
+                distance = abs(later[lag] - sample)
+                matched = runs[lag] >= m
+                shorter += matched & (distance == distance)
+                longer += matched & (distance <= tolerance)
+                runs[lag] = runs[lag] + 1 if distance <= tolerance else 0
+    return shorter, longer

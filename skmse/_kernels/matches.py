@@ -1,7 +1,7 @@
 """The match counter behind sample, cross and q entropy: rank once, then count.
 
-Four kernels count the same thing: `direct` for a few hundred samples in all, `short` for short
-series, `grid` where each sample has thousands of matches, and `blocks` for the rest.
+Three kernels count the same thing: `short` for short series, `grid` where each sample has
+thousands of matches, and `blocks` for the rest.
 """
 
 import numpy as np
@@ -9,7 +9,6 @@ import numpy as np
 from skmse._arrays import Flags, Floats, Ints, Ranks
 from skmse._kernels.bitset import empty_rows
 from skmse._kernels.blocks import Space, count_in_boxes, count_in_each_box, gather_axes, index_space
-from skmse._kernels.direct import LONGEST_TEMPLATE, MOST_SAMPLES, count_directly
 from skmse._kernels.grid import count_by_grid, prefers_grid
 from skmse._kernels.jit import at, kernel, signed
 from skmse._kernels.ranks import HIGH, LOW, RANK, Ranking, rank
@@ -20,14 +19,11 @@ def matches_within(
     x: Floats, bounds: Ints, tolerances: Floats, m: int, delays: Ints, templates: Ints, gaps: Ints
 ) -> Ints:
     """Do as `count_matches` in each series, over the templates that start at least a gap apart."""
-    has_gaps = max(gaps.tolist()) > 1
-    if len(x) <= MOST_SAMPLES and m <= LONGEST_TEMPLATE and not has_gaps:
-        counts = np.empty((len(gaps), 2), np.int64)
-        count_directly(x, bounds, tolerances, m, delays, counts)
-        return counts
     ranking = rank(x, None, bounds, tolerances)
     counts = count_matches(ranking, m, delays, templates)
-    return counts - _count_neighbours(ranking, m, delays, gaps) if has_gaps else counts
+    if gaps.max() > 1:
+        counts -= _count_neighbours(ranking, m, delays, gaps)
+    return counts
 
 
 def matches_across(

@@ -20,9 +20,10 @@ def describe(x: Floats, bounds: Ints) -> Floats:
     return facts
 
 
-def sd_of(x: Floats) -> float:
-    """Return the SD of one series. On a short one, NumPy's takes five times as long."""
-    return describe(x, np.array([0, len(x)])).item(SD)
+def describe_one(x: Floats) -> list[float]:
+    """Do as `describe` for one series. On a short one, NumPy's SD alone takes thrice as long."""
+    facts: list[float] = describe(x, np.array((0, len(x)))).ravel().tolist()
+    return facts
 
 
 @kernel

@@ -19,6 +19,11 @@ _SAMPLES_AT_A_TIME = 2**17  # enough to hide Python's overhead, and few enough f
 _STEPS_IN_TOLERANCE = 3
 
 
+def coarsest_step_in_sds(r: float) -> float:
+    """Return the sampling step above which a tolerance of r SDs spans too few of them."""
+    return min(r, 1e9) / _STEPS_IN_TOLERANCE
+
+
 class Measure(ABC):
     """A measure with its parameters, which it checks when it is made."""
 
@@ -53,7 +58,7 @@ class Measure(ABC):
         """Return the sampling step above which each series' values reflect their grid."""
         if self.relative_r is None:
             return None
-        return min(self.relative_r, 1e9) / _STEPS_IN_TOLERANCE * signals.sd
+        return coarsest_step_in_sds(self.relative_r) * signals.sd
 
     def longest(self, scales: Sequence[int], n_channels: int) -> int:
         """Return the most samples that a series may have."""

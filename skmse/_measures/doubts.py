@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from skmse._arrays import Floats
-from skmse._kernels.moments import sd_of
+from skmse._kernels.moments import SD, describe_one
 from skmse._kernels.ties import may_be_coarse
 from skmse._measures.base import Measure
 from skmse._measures.signal import Signals
@@ -56,8 +56,10 @@ def find_doubts(
     """List what is doubtful about a batch, whose recordings have the numbers `rows`."""
     findings = []
     for channel, signals in enumerate(channels):
-        for k, doubt in _doubts_about_values(measure, signals):
-            findings.append(Finding(rows[k], channel, doubt))
+        facts = np.array([signals.known, signals.lowest, signals.highest, signals.mean, signals.sd])
+        for k, of_series in enumerate(facts.T.tolist()):
+            for doubt in doubts_about(signals.series(k), of_series, measure):
+                findings.append(Finding(rows[k], channel, doubt))
         limits = measure.coarsest_step(signals)
         if limits is None:
             continue
@@ -67,26 +69,27 @@ def find_doubts(
     return findings
 
 
-def _doubts_about_values(measure: Measure, signals: Signals) -> Iterator[tuple[int, Doubt]]:
-    distorted_by = measure.distorted_by
-    bounds = signals.bounds.tolist()
-    facts = signals.known, signals.lowest, signals.highest, signals.mean, signals.sd
-    for k, (known, lowest, highest, mean, sd) in enumerate(np.array(facts).T.tolist()):
-        ends_highest = known > 0 and signals.values.item(bounds[k + 1] - 1) == highest
-        if ends_highest and only_rises(signals.known_samples(k)):
-            yield k, Doubt.RISING
-        if lowest == 0 and highest == 1 and are_marks(signals.known_samples(k)):
-            yield k, Doubt.MARKS
-        if known < _FEWEST_FOR_OUTLIERS:
-            continue
+def doubts_about(x: Floats, facts: Sequence[float], measure: Measure) -> Iterator[Doubt]:
+    """Judge one series, which has no padding, given what `describe` says of it."""
+    known, lowest, highest, mean, sd = facts
 
-        reaches_far = max(highest - mean, mean - lowest) > HARMLESS_REACH * sd
-        if reaches_far and "SD" in distorted_by and inflates_sd(signals.known_samples(k), sd):
-            yield k, Doubt.INFLATED_SD
-        if reaches_far and "range" in distorted_by and stretches_range(signals.known_samples(k)):
-            yield k, Doubt.STRETCHED_RANGE
-        if "changes" in distorted_by and has_jumps(signals.known_samples(k)):
-            yield k, Doubt.JUMPS
+    def samples() -> Floats:
+        return x if known == len(x) else x[~np.isnan(x)]
+
+    if known and x.item(-1) == highest and only_rises(samples()):
+        yield Doubt.RISING
+    if lowest == 0 and highest == 1 and are_marks(samples()):
+        yield Doubt.MARKS
+    if known < _FEWEST_FOR_OUTLIERS:
+        return
+
+    reaches_far = max(highest - mean, mean - lowest) > HARMLESS_REACH * sd
+    if "SD" in measure.distorted_by and reaches_far and inflates_sd(samples(), sd):
+        yield Doubt.INFLATED_SD
+    if "range" in measure.distorted_by and reaches_far and stretches_range(samples()):
+        yield Doubt.STRETCHED_RANGE
+    if "changes" in measure.distorted_by and has_jumps(samples()):
+        yield Doubt.JUMPS
 
 
 def only_rises(x: Floats) -> bool:
@@ -109,7 +112,7 @@ def inflates_sd(x: Floats, sd: float) -> bool:
     n_in_tail = _n_in_tail(ordered)
     ordered[:n_in_tail] = lower
     ordered[-n_in_tail:] = upper
-    return sd > OUTLIER_RATIO * sd_of(ordered)
+    return sd > OUTLIER_RATIO * describe_one(ordered)[SD]
 
 
 def stretches_range(x: Floats) -> bool:

@@ -49,8 +49,7 @@ class Signals(NamedTuple):
     @property
     def tie_width(self) -> Floats:
         """How far apart two samples of each series can be, and yet be meant as equal."""
-        magnitude = np.maximum(self.highest, -self.lowest)
-        return np.minimum(_SUBTRACTION_ERROR * magnitude, _NEGLIGIBLE_IN_SDS * self.sd)
+        return tie_width(np.maximum(self.highest, -self.lowest), self.sd)
 
     def series(self, row: int) -> Floats:
         """Return one series."""
@@ -70,6 +69,12 @@ class Signals(NamedTuple):
         """Return one series without its holes."""
         x = self.series(row)
         return x[~np.isnan(x)] if self.has_holes else x
+
+
+def tie_width(magnitude: Floats | float, sd: Floats | float) -> Floats:
+    """Return how far apart two samples of a series can be, and yet be meant as equal."""
+    width: Floats = np.minimum(_SUBTRACTION_ERROR * magnitude, _NEGLIGIBLE_IN_SDS * sd)
+    return width
 
 
 def in_safe_range(x: Floats) -> tuple[Floats, int]:

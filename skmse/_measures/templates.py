@@ -15,8 +15,15 @@ from skmse._measures.coarse import CoarseSeries
 MIN_TEMPLATES = 3
 
 # 0.3 - 0.1 exceeds 0.2 in floating point, but 300 - 100 does not exceed 200.
-ABSOLUTE_SLACK = 1 + 1e-9
+_ABSOLUTE_SLACK = 1 + 1e-9
 _NEGLIGIBLE = 1e-6  # as a share of the tolerance
+
+
+def with_ties(distance: Floats | float, tie_width: Floats) -> Floats:
+    """Widen an absolute tolerance, so that samples just that far apart match in any unit."""
+    distance = distance * _ABSOLUTE_SLACK
+    widened: Floats = distance + np.minimum(tie_width, _NEGLIGIBLE * distance)
+    return widened
 
 
 class TemplateCounts(NamedTuple):
@@ -72,8 +79,7 @@ class ToleranceMeasure(TemplateMeasure):
     def _absolute_tolerances(self, coarse: CoarseSeries) -> Floats:
         exponents = coarse.original.exponent[coarse.rows]
         with np.errstate(over="ignore", under="ignore"):
-            distances: Floats = np.ldexp(self.r * ABSOLUTE_SLACK, -exponents)
-            distances += np.minimum(coarse.tie_widths, _NEGLIGIBLE * distances)
+            distances = with_ties(np.ldexp(self.r, -exponents), coarse.tie_widths)
         if distances.min() < sys.float_info.min and exponents.max() > 0:
             raise ValueError(
                 f"r={self.r!r} is too small for float64 beside samples near 2**{exponents.max()}."

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from skmse._kernels import grid, matches
+from skmse._kernels.direct import MOST_SAMPLES, count_directly
 from skmse._kernels.ranks import rank
 from skmse._kernels.shuffle import shuffles
 from tests import naive
@@ -31,7 +32,9 @@ def count_on_each_path(u, v, r, m, delay, min_gap=1):
                 patch.setattr(matches, "is_short", lambda *_: np.array([False]))
             patch.setattr(matches, "prefers_grid", lambda *_, answer=by_grid: answer)
             results.append(count_matches(ranking, u, m, delay, min_gap))
-    if v is None:  # this takes the direct count, where that suits
+    if v is None and min_gap == 1 and len(u) <= MOST_SAMPLES:
+        results.append(count_directly(np.ascontiguousarray(u), float(r), m, delay))
+    if v is None:
         counted = np.array([[delay], [len(naive.whole(u, m + 1, delay))], [min_gap]])
         (counts,) = matches.matches_within(u, np.array([0, len(u)]), np.array([r]), m, *counted)
         results.append(tuple(counts.tolist()))

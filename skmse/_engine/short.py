@@ -1,0 +1,61 @@
+"""Sample entropy of one short, ordinary series, without the arrays of a batch.
+
+Those arrays cost a series of 300 beats ten times as much as counting its matches does. The rules
+and warnings are the batch's own, and whatever is unusual is left to it.
+"""
+
+import math
+
+import numpy as np
+
+from skmse._arrays import Floats
+from skmse._engine.evaluate import check_policies, the_input
+from skmse._engine.report import report_doubts
+from skmse._input.missing import without_padding
+from skmse._kernels.direct import MOST_SAMPLES, count_directly
+from skmse._kernels.moments import describe_one
+from skmse._kernels.ties import may_be_coarse
+from skmse._measures.base import coarsest_step_in_sds
+from skmse._measures.doubts import Doubt, Finding, doubts_about
+from skmse._measures.sample import SampleEntropy
+from skmse._measures.signal import FLAT, tie_width
+from skmse._measures.templates import with_ties
+
+_ORDINARY = (1e-30, 1e30)  # for magnitudes and tolerances
+
+
+def evaluate_short(
+    measure: SampleEntropy, x: Floats, nan_policy: str, on_undefined: str
+) -> float | None:
+    """Return what `evaluate_one` would, with its warnings, or None if it has to be asked."""
+    check_policies(nan_policy, on_undefined)
+    if len(x) > MOST_SAMPLES:
+        return None
+    x = x.copy()  # in the one layout that the kernels are compiled for
+    facts = describe_one(x)
+    known, lowest, highest, _, sd = facts
+    magnitude = max(highest, -lowest)
+    has_holes = known < len(x)
+    if not (_is_ordinary(magnitude) and _is_ordinary(measure.r)):
+        return None
+    if highest - lowest <= FLAT * magnitude or (has_holes and nan_policy != "skip"):
+        return None
+
+    r = measure.relative_r
+    tolerance = r * sd if r else float(with_ties(measure.r, tie_width(magnitude, sd)))
+    B, A = count_directly(x, tolerance, measure.m, measure.delay)
+    if A == 0 or B == 1:  # one pair may mean too few templates
+        return None
+
+    x = without_padding(x)
+    findings = [Finding(0, 0, doubt) for doubt in doubts_about(x, facts, measure)]
+    if r:
+        limit = coarsest_step_in_sds(r) * sd
+        if may_be_coarse(x, np.array((0, len(x))), np.array((limit,)))[0]:
+            findings.append(Finding(0, 0, Doubt.MAYBE_COARSE, limit))
+    report_doubts(measure, findings, [(x,)], the_input, ())
+    return math.log(B / A)
+
+
+def _is_ordinary(size: float) -> bool:
+    return _ORDINARY[0] < size < _ORDINARY[1]
