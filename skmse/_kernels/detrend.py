@@ -1,12 +1,12 @@
 """What is left of a cumulative sum when a line is taken off each box of it.
 
 A line absorbs any constant in x and all that came before the box, so each box is summed on its
-own, around its own mean, which keeps the rounding small.
+own, around its middle sample, which keeps the rounding small.
 """
 
 import numpy as np
 
-from skmse._arrays import Floats, Ints
+from skmse._arrays import Floats, Ints, bounds_of
 from skmse._interrupts import slices
 from skmse._kernels.jit import at, kernel
 
@@ -22,15 +22,17 @@ def box_residuals(
     """
     squares = np.zeros((len(bounds) - 1, len(sizes)))
     n_boxes = np.zeros(squares.shape, np.int64)
+    holes_before = bounds_of(np.isnan(x))
     for part in slices(len(sizes), _SAMPLES_AT_A_TIME // (len(x) + 1)):
-        _sum_boxes(x, filled, bounds, sizes, most_holes, part.start, part.stop, squares, n_boxes)
+        chosen = part.start, part.stop
+        _sum_boxes(filled, holes_before, bounds, sizes, most_holes, *chosen, squares, n_boxes)
     return squares, n_boxes
 
 
 @kernel
 def _sum_boxes(
     x: Floats,
-    filled: Floats,
+    holes_before: Ints,
     bounds: Ints,
     sizes: Ints,
     most_holes: Ints,
@@ -42,22 +44,21 @@ def _sum_boxes(
     for series in range(len(bounds) - 1):
         for k in range(first, end):
             size = sizes[k]
-            centre = (size - 1) / 2
             leverage = size * (size * size - 1.0) / 12
+            total = 0.0
+            count = 0
             for start in range(bounds[series], bounds[series + 1] - size + 1, size):
-                mean = 0.0
-                n_holes = 0
-                for i in range(at(start), at(start + size)):
-                    mean += filled[i]
-                    n_holes += x[i] != x[i]
-                if n_holes > most_holes[k]:
+                if holes_before[at(start + size)] - holes_before[at(start)] > most_holes[k]:
                     continue
-                mean /= size
-                y = level = slope = power = 0.0
-                for i in range(size):
-                    y += filled[at(start + i)] - mean
+                middle = x[at(start + size // 2)]
+                y = level = sum_of_levels = power = 0.0
+                for i in range(at(start + 1), at(start + size)):
+                    y += x[i] - middle
                     level += y
-                    slope += y * (i - centre)
+                    sum_of_levels += level
                     power += y * y
-                squares[series, k] += power - level * level / size - slope * slope / leverage
-                n_boxes[series, k] += 1
+                slope = (size + 1) / 2 * level - sum_of_levels  # the sum of y * (i - centre)
+                total += power - level * level / size - slope * slope / leverage
+                count += 1
+            squares[series, k] = total
+            n_boxes[series, k] = count
