@@ -2,7 +2,8 @@
 
 Take a missing beat a seconds after the last known one and b before the next. Of a wave of
 frequency f, the line keeps the share (b cos(2 pi f a) + a cos(2 pi f b)) / (a + b) there: all of
-a slow wave, and none of a quick one. Known beats keep all of it.
+a slow wave, and none of a quick one. Known beats keep all of it. Over a whole bridge the two terms
+add up to the same, so one is taken twice.
 """
 
 import numpy as np
@@ -23,27 +24,27 @@ def shares_kept(
     """
     holes = np.flatnonzero(~known)
     owners = bounds.searchsorted(holes, "right") - 1
-    since, until = _seconds_to_known(ms, holes)
-    seconds = ms[holes] / 1e3
+    seconds, since, until = _seconds_to_known(ms, holes)
     is_long = since + until > longest
 
     n_series = len(bounds) - 1
     durations = np.add.reduceat(ms, bounds[:-1]) / 1e3
     durations -= np.bincount(owners, seconds * is_long, n_series)
-    lost = np.empty((n_series, len(frequencies)))
-    for column, turns in enumerate(2 * np.pi * frequencies):
-        kept = (until * np.cos(turns * since) + since * np.cos(turns * until)) / (since + until)
-        lost[:, column] = np.bincount(owners, (1 - kept) * seconds * ~is_long, n_series)
-    lost[:, frequencies < _LOWEST_LOST] = 0
+    counted = seconds * ~is_long
+    weights = 2 * until / (since + until)
+    lost = np.zeros((n_series, len(frequencies)))
+    for column in np.flatnonzero(frequencies >= _LOWEST_LOST):
+        kept = weights * np.cos(2 * np.pi * frequencies[column] * since)
+        lost[:, column] = np.bincount(owners, (1 - kept) * counted, n_series)
     shares: Floats = np.maximum(1 - lost / durations[:, None], _LEAST_KEPT)
     return shares
 
 
-def _seconds_to_known(ms: Floats, holes: Ints) -> tuple[Floats, Floats]:
-    """Return the time from the last known beat to each missing one, and from that to the next."""
+def _seconds_to_known(ms: Floats, holes: Ints) -> tuple[Floats, Floats, Floats]:
+    """Return how long each missing beat lasts, and how far it is from the known ones beside it."""
     begins_run = np.diff(holes, prepend=-2) > 1
     run = begins_run.cumsum() - 1
     before = holes[begins_run][run] - 1
     after = holes[np.append(begins_run[1:], True)][run] + 1
     pace = (ms[before] + ms[after]) / 2e3
-    return pace * (holes - before), pace * (after - holes)
+    return pace, pace * (holes - before), pace * (after - holes)
