@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from skmse._arrays import Flags, Floats, Ints, bounds_of, end_to_end
+from skmse._arrays import Flags, Floats, Ints, bounds_of, end_to_end, keep_freed_memory
 from skmse._interrupts import runs
 
-_SAMPLES_AT_A_TIME = 2**15  # the arrays of one pass then stay in the cache
+_SAMPLES_AT_A_TIME = 2**16  # the arrays of one pass then stay in the cache
 # Putting these pairs of seven places in order, in turn, leaves the median in the middle.
 _MEDIAN_NETWORK = (
     *((0, 5), (0, 3), (1, 6), (2, 4), (0, 1), (3, 5), (2, 6)),
@@ -53,7 +53,7 @@ class Batch:
 
     def count(self, flags: Flags) -> Ints:
         """Count the flagged samples of each series."""
-        return np.diff(np.flatnonzero(flags).searchsorted(self.bounds))
+        return _count(flags, self.bounds)
 
     def previous(self, values: np.ndarray) -> np.ndarray:
         """Give each sample the value before its own. The first of a series keeps its own."""
@@ -70,7 +70,8 @@ class Batch:
     def typical(self, n_samples: int) -> Floats:
         """Return the median of so many evenly spaced samples of each series; NaN if it is empty."""
         strides = self.lengths // n_samples + 1
-        return _medians(self.values, self.bounds[:-1], -(-self.lengths // strides), strides)
+        sizes = -(-self.lengths // strides)
+        return _medians(self.values, self.bounds[:-1], sizes, strides[:, None])
 
 
 class Blocks:
@@ -91,11 +92,11 @@ class Blocks:
     def medians(self) -> Floats:
         """Return the median of each block. A short one is filled up from the block before it."""
         sizes = np.minimum(self._batch.lengths[self._owners], self._size)
-        return _medians(self._batch.values, self.bounds[1:] - sizes, sizes, np.ones_like(sizes))
+        return _medians(self._batch.values, self.bounds[1:] - sizes, sizes)
 
     def count(self, flags: Flags) -> Ints:
         """Count the flagged samples of each block."""
-        return np.diff(np.flatnonzero(flags).searchsorted(self.bounds))
+        return _count(flags, self.bounds)
 
     def around(self, values: np.ndarray, reach: int, beyond: float) -> np.ndarray:
         """Return a row for each neighbour within so many blocks, with `beyond` past the ends."""
@@ -110,6 +111,7 @@ class Blocks:
 
 def in_batches(series: Sequence[Floats]) -> Iterator[Batch]:
     """Yield the series in order, a few thousand samples or one series at a time."""
+    keep_freed_memory()
     bounds = np.array([0, *accumulate(map(len, series))])
     for part in runs(bounds, _SAMPLES_AT_A_TIME):
         yield Batch.of(series[part])
@@ -126,13 +128,21 @@ def medians_of_seven(values: Floats) -> Floats:
     return places[3]
 
 
-def _medians(values: Floats, starts: Ints, sizes: Ints, strides: Ints) -> Floats:
+def _count(flags: Flags, bounds: Ints) -> Ints:
+    """Count the flags between each two bounds, by listing whichever kind is the rarer."""
+    if 2 * np.count_nonzero(flags) > len(flags):
+        return np.diff(bounds) - _count(~flags, bounds)
+    return np.diff(np.flatnonzero(flags).searchsorted(bounds))
+
+
+def _medians(values: Floats, starts: Ints, sizes: Ints, strides: Ints | int = 1) -> Floats:
     """Return the upper median of each of some short runs of values."""
     if not sizes.any():
         return np.full(len(sizes), np.nan)
     numbers = np.arange(sizes.max())
-    rows = values.take(starts[:, None] + strides[:, None] * numbers, mode="clip")
-    rows[numbers >= sizes[:, None]] = np.nan  # which is sorted last
+    rows = values.take(starts[:, None] + strides * numbers, mode="clip")
+    if sizes.min() < len(numbers):
+        rows[numbers >= sizes[:, None]] = np.nan  # which is sorted last
     rows.sort()
     medians: Floats = rows[np.arange(len(rows)), sizes // 2]
     return medians

@@ -31,6 +31,14 @@ def find_missing(recording: Recording, name: str) -> Flags | None:
     return missing
 
 
+def refuse_infinity(recordings: Sequence[Recording], name: Callable[[int], str]) -> None:
+    """Raise for the first recording that holds infinity."""
+    for row, recording in enumerate(recordings):
+        for x in recording:
+            if np.count_nonzero(np.isinf(x)):
+                find_missing(recording, name(row))
+
+
 def unpadded_length(missing: Flags) -> int:
     """Return the length without the missing samples at the end, which are padding."""
     if not len(missing) or not missing[-1]:
@@ -80,9 +88,14 @@ def screen(
         if len(series) > len(part):
             for row, recording in enumerate(part, start):
                 _check_equally_long(recording, name, row)
-        if max(map(len, series)) <= min(_SHORT, limit) and np.isfinite(end_to_end(series)).all():
-            screened += part
-            continue
+        if max(map(len, series)) <= min(_SHORT, limit):
+            values = end_to_end(series)
+            if np.isfinite(values).all():
+                screened += part
+                continue
+            if nan_policy == "skip" and len(series) == len(part) and not np.isinf(values).any():
+                screened += [(without_padding(x),) for x in series]
+                continue
         for row, recording in enumerate(part, start):
             check_length(len(recording[0]), name(row), limit)
             screened.append(apply_nan_policy(recording, name(row), nan_policy))

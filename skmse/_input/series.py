@@ -49,7 +49,7 @@ def is_ready(item: Any) -> bool:
     return (
         type(item) is np.ndarray
         and item.ndim == 1
-        and item.dtype is _FLOAT
+        and item.dtype == _FLOAT
         and len(item) <= MAX_SAMPLES
     )
 

@@ -7,6 +7,7 @@ SD, and looks closely only at the suspects.
 import math
 from collections.abc import Iterator, Sequence
 from enum import IntEnum, auto
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -57,9 +58,10 @@ def find_doubts(
     findings = []
     for channel, signals in enumerate(channels):
         facts = np.array([signals.known, signals.lowest, signals.highest, signals.mean, signals.sd])
-        for k, of_series in enumerate(facts.T.tolist()):
-            for doubt in doubts_about(signals.series(k), of_series, measure):
-                findings.append(Finding(rows[k], channel, doubt))
+        extents = pairwise(signals.bounds.tolist())
+        for row, (start, end), of_series in zip(rows, extents, facts.T.tolist(), strict=True):
+            for doubt in doubts_about(signals.values[start:end], of_series, measure):
+                findings.append(Finding(row, channel, doubt))
         limits = measure.coarsest_step(signals)
         if limits is None:
             continue
@@ -72,24 +74,24 @@ def find_doubts(
 def doubts_about(x: Floats, facts: Sequence[float], measure: Measure) -> Iterator[Doubt]:
     """Judge one series, which has no padding, given what `describe` says of it."""
     known, lowest, highest, mean, sd = facts
-
-    def samples() -> Floats:
-        return x if known == len(x) else x[~np.isnan(x)]
-
-    if known and x.item(-1) == highest and only_rises(samples()):
+    if known and x.item(-1) == highest and only_rises(_known(x, known)):
         yield Doubt.RISING
-    if lowest == 0 and highest == 1 and are_marks(samples()):
+    if lowest == 0 and highest == 1 and are_marks(_known(x, known)):
         yield Doubt.MARKS
     if known < _FEWEST_FOR_OUTLIERS:
         return
 
     reaches_far = max(highest - mean, mean - lowest) > HARMLESS_REACH * sd
-    if "SD" in measure.distorted_by and reaches_far and inflates_sd(samples(), sd):
+    if "SD" in measure.distorted_by and reaches_far and inflates_sd(_known(x, known), sd):
         yield Doubt.INFLATED_SD
-    if "range" in measure.distorted_by and reaches_far and stretches_range(samples()):
+    if "range" in measure.distorted_by and reaches_far and stretches_range(_known(x, known)):
         yield Doubt.STRETCHED_RANGE
-    if "changes" in measure.distorted_by and has_jumps(samples()):
+    if "changes" in measure.distorted_by and has_jumps(_known(x, known)):
         yield Doubt.JUMPS
+
+
+def _known(x: Floats, n_known: float) -> Floats:
+    return x if n_known == len(x) else x[~np.isnan(x)]
 
 
 def only_rises(x: Floats) -> bool:

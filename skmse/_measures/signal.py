@@ -65,11 +65,6 @@ class Signals(NamedTuple):
             unit = judge(self.series(row)).per_second
         return unit or math.nan
 
-    def known_samples(self, row: int) -> Floats:
-        """Return one series without its holes."""
-        x = self.series(row)
-        return x[~np.isnan(x)] if self.has_holes else x
-
 
 def tie_width(magnitude: Floats | float, sd: Floats | float) -> Floats:
     """Return how far apart two samples of a series can be, and yet be meant as equal."""

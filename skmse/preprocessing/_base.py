@@ -13,7 +13,7 @@ from skmse._arrays import Flags, Floats
 from skmse._checks import check_choice
 from skmse._input.collection import ANY_CHANNELS, Collection, is_frame, is_polars, polars_frame
 from skmse._input.estimator import RecordingTransformer
-from skmse._input.missing import find_missing, unpadded_length
+from skmse._input.missing import refuse_infinity, unpadded_length
 from skmse._input.series import BEGINNING, Recording, beginning_of, times_of
 from skmse.preprocessing._branches import is_cloned_to_end_a_branch
 
@@ -120,8 +120,7 @@ class SeriesTransformer(RecordingTransformer, ABC):
     def _checked(self, X: Any, reset: bool) -> Collection:
         self._check_parameters()
         collection = self._collect(X, reset)
-        for row, recording in enumerate(collection.recordings):
-            find_missing(recording, collection.name(row))
+        refuse_infinity(collection.recordings, collection.name)
         return collection
 
     def _timed(

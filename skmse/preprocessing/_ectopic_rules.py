@@ -209,6 +209,12 @@ def _at_every_beat(batch: Batch, chosen: Flags, values: Floats, otherwise: float
     if len(values) == len(chosen):
         return values
     counts = batch.count(chosen)
-    firsts = (counts.cumsum() - counts).repeat(batch.lengths)
-    nearest = np.append(values, otherwise).take(np.maximum(chosen.cumsum() - 1, firsts))
-    return np.where((counts > 0).repeat(batch.lengths), nearest, otherwise)
+    has_any = counts > 0
+    if not has_any.any():
+        return np.full(len(chosen), float(otherwise))
+    # Each value lasts from its own beat, or its series' first, until the next value's.
+    starts = np.flatnonzero(chosen)
+    starts[(counts.cumsum() - counts)[has_any]] = batch.bounds[:-1][has_any]
+    starts[0] = 0
+    spread = values.repeat(np.diff(starts, append=len(chosen)))
+    return spread if has_any.all() else np.where(has_any.repeat(batch.lengths), spread, otherwise)

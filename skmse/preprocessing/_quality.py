@@ -9,7 +9,7 @@ import pandas as pd
 from skmse._arrays import Flags, Floats
 from skmse._input.estimator import collect_series_or_pairs
 from skmse._input.intervals import judge_recording, warn_of_doubts
-from skmse._input.missing import find_missing, without_padding
+from skmse._input.missing import refuse_infinity, without_padding
 from skmse._intervals.verdict import Kind, Verdict
 from skmse._measures.resolution import usual_step
 from skmse.preprocessing._artifacts import flag_far_from_median
@@ -49,8 +49,7 @@ def assess_quality(X: Any) -> pd.DataFrame:
     0      100              0.01               0.01              0.01         8.0
     """
     collection = collect_series_or_pairs(X)
-    for row, recording in enumerate(collection.recordings):
-        find_missing(recording, collection.name(row))
+    refuse_infinity(collection.recordings, collection.name)
     verdicts = [judge_recording(collection, row) for row in range(len(collection.recordings))]
     warn_of_doubts(collection, enumerate(verdicts))
     rows = qualities_of([recording[0] for recording in collection.recordings], verdicts)
