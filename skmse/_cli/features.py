@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from skmse._cli.comparison import as_text
+from skmse._cli.compiling import notice_of_compiling
 from skmse._cli.output import check_outputs, csv_line, recipe_beside, recipe_output
 from skmse._cli.overrides import recipe_from
 from skmse._cli.wording import in_command_words
@@ -45,6 +46,7 @@ def write_features(arguments: argparse.Namespace) -> int:
         with (
             closing(run.each(has_report, n_jobs, arguments.scheduler)) as recordings,
             Progress(f"skmse: {len(run):,} files", len(run), enabled=True) as progress,
+            notice_of_compiling(progress.say, has_workers=n_jobs != 1),
         ):
             for done in recordings:
                 table.file.writelines(map(csv_line, done.rows()))
