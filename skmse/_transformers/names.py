@@ -72,4 +72,5 @@ def in_words(name: str) -> str:
     if label.startswith("$"):
         return name
     label = label.replace("$\\alpha_", "\N{GREEK SMALL LETTER ALPHA}").replace("$", "")
-    return label[0].lower() + label[1:] if label[1:2].islower() else label
+    is_a_common_word = label[1:2].islower() and not label.startswith("Poincaré")
+    return label[0].lower() + label[1:] if is_a_common_word else label

@@ -15,6 +15,14 @@ from skmse.study._plan import Plan
 STANDARD = "standard measures"
 ENTROPY = "entropy"
 BOTH = "both"
+N_REPEATS = 5
+
+TEST_NAMES = {
+    "t": "Student's t",
+    "mann-whitney": "Mann-Whitney",
+    "paired-t": "paired t",
+    "wilcoxon": "Wilcoxon signed-rank",
+}
 
 _FEWEST_TO_TEST = 3
 
@@ -26,6 +34,8 @@ class Comparison(NamedTuple):
     """What was compared: "group" or "period"."""
     tests: pd.DataFrame | None
     is_paired: bool
+    has_repeats: bool
+    """Whether any subject has several rows in one class."""
     scores: pd.DataFrame | None
     remarks: list[str]
 
@@ -65,14 +75,23 @@ def compare_classes(plan: Plan, features: pd.DataFrame, n_jobs: int | None = Non
             scores = _scores(plan, values[rows], design[rows], n_jobs)
         except ValueError as error:
             remarks.append(f"No {'test was made' if tests is None else 'score was given'}. {error}")
-    return Comparison(classes, tests, is_paired, scores, [*remarks, *warned])
+    has_repeats = bool(design.duplicated().any())
+    return Comparison(classes, tests, is_paired, has_repeats, scores, [*remarks, *warned])
+
+
+def subjects_in(table: pd.DataFrame) -> list[str] | None:
+    """Return whose each row is, if a column tells that for all of them."""
+    for name in table:
+        if is_subject(str(name)) and table[name].notna().all():
+            return list(map(str, table[name]))
+    return None
 
 
 def _subjects(table: pd.DataFrame, remarks: list[str]) -> list[str]:
     """Take the subjects from their table, if it names them. Otherwise each recording is one."""
-    for name in table:
-        if is_subject(str(name)) and table[name].notna().all():
-            return list(map(str, table[name]))
+    subjects = subjects_in(table)
+    if subjects is not None:
+        return subjects
     records = table.index.unique()
     if records.str.rpartition("/").get_level_values(2).has_duplicates:
         remarks.append(
@@ -86,7 +105,8 @@ def _large_enough(design: pd.DataFrame, fewest: int, purpose: str, remarks: list
     sizes = design.groupby("class")["subject"].nunique()
     small = sizes.index[sizes < fewest].tolist()
     if len(sizes) - len(small) < 2:
-        raise ValueError(f"That takes two groups of {fewest} subjects or more: {sizes.to_dict()}.")
+        found = ", ".join(f"{name} has {n}" for name, n in sizes.items())
+        raise ValueError(f"That takes two groups of {fewest} subjects or more, but {found}.")
     if small:
         remarks.append(f"Left out of {purpose}, with under {fewest} subjects: {first_few(small)}.")
     return ~design["class"].isin(small)
@@ -133,7 +153,9 @@ def _scores(
     tables = {name: table for name, table in sets.items() if table.shape[1]}
     if len(tables) > 1:
         tables[BOTH] = values
-    return compare_feature_sets(tables, design["class"], subjects=design["subject"], n_jobs=n_jobs)
+    return compare_feature_sets(
+        tables, design["class"], subjects=design["subject"], n_repeats=N_REPEATS, n_jobs=n_jobs
+    )
 
 
 def verdict_on(scores: pd.DataFrame) -> str:

@@ -7,6 +7,7 @@ from skmse._measures.base import MultiscaleMeasure
 from skmse._measures.dfa import DFA
 from skmse._measures.frequency import WINDOW, BandPowers, needs_long_windows
 from skmse._measures.function import Function
+from skmse._measures.grainings import Graining
 from skmse._transformers.base import FeatureTransformer
 from skmse._transformers.columns import ScaleColumns
 from skmse._transformers.names import in_words
@@ -51,7 +52,7 @@ _TOLERANCES = {
     "varying": "times the SD of each coarse-grained series",
     "absolute": "in the unit of the series",
 }
-_POOLS = {"mean": "mean", "sum": "sum", "slope": "least-squares slope"}
+POOLS = {"mean": "mean", "sum": "sum", "slope": "least-squares slope"}
 
 
 def describe_measure(transformer: FeatureTransformer) -> Iterator[Sentence]:
@@ -67,10 +68,24 @@ def describe_measure(transformer: FeatureTransformer) -> Iterator[Sentence]:
         settings = listed(list(_settings(transformer.get_params())))
         text = f"We computed {what}{_citation(sources)} at {_scales(columns.scales)}"
         yield Sentence(f"{text}, with {settings}." if settings else f"{text}.", sources)
-        yield from _over_scales(measure, columns)
+        if columns.bands:
+            yield Sentence(_bands_of_scales(what, columns))
     else:
-        what = listed([in_words(name) for name in measure.names])
-        yield Sentence(f"In the time domain we computed the {what}{_citation(sources)}.", sources)
+        without_units = [in_words(name).partition(" (")[0] for name in measure.names]
+        text = f"In the time domain{_citation(sources)}, we computed the {listed(without_units)}."
+        yield Sentence(text, sources)
+
+
+def describe_grainings(transformers: Sequence[FeatureTransformer]) -> Iterator[Sentence]:
+    """Say how the longer scales were made, and for which entropies if they differ in that."""
+    users: dict[Graining, list[str]] = {}
+    for transformer in transformers:
+        measure, columns = transformer._checked()
+        if isinstance(measure, MultiscaleMeasure) and max(columns.scales) > 1:
+            users.setdefault(measure.graining, []).extend(map(in_words, measure.names))
+    for graining, names in users.items():
+        opening = f"For {listed(names)}" if len(users) > 1 else "For the scales above 1"
+        yield Sentence(f"{opening}, {graining.in_words} ({graining.source}).", (graining.source,))
 
 
 def describe_holes(transformers: Sequence[FeatureTransformer]) -> Iterator[Sentence]:
@@ -135,20 +150,10 @@ def _setting(name: str, value: Any, parameters: dict[str, Any]) -> str:
     return _PHRASES.get(name, f"{name.replace('_', ' ')} = {{}}").format(value)
 
 
-def _over_scales(measure: MultiscaleMeasure, columns: ScaleColumns) -> Iterator[Sentence]:
-    name = in_words(measure.names[0])
-    if max(columns.scales) > 1:
-        graining = measure.graining
-        text = f"For {name}, {graining.in_words} ({graining.source})."
-        if graining.name == "mean":
-            text = f"Unless stated otherwise, {graining.in_words} ({graining.source})."
-        yield Sentence(text, (graining.source,))
-    if columns.bands:
-        pools = listed([_POOLS[pool] for pool in columns.pools])
-        bands = [
-            f"{span(scales[0], scales[-1])} ({band})" for band, scales in columns.bands.items()
-        ]
-        yield Sentence(f"We report the {pools} over scales {listed(bands)}.")
+def _bands_of_scales(what: str, columns: ScaleColumns) -> str:
+    pools = listed([POOLS[pool] for pool in columns.pools])
+    bands = [f"{span(scales[0], scales[-1])} ({band})" for band, scales in columns.bands.items()]
+    return f"Of {what}, we report the {pools} over scales {listed(bands)}."
 
 
 def _band_powers(measure: BandPowers) -> str:

@@ -8,12 +8,12 @@ from skmse._references import REFERENCES
 from skmse._transformers.base import FeatureTransformer
 from skmse._transformers.over_windows import OverWindows
 from skmse._transformers.per_channel import PerChannel
-from skmse.study._measure_words import describe_holes, describe_measure
+from skmse.study._measure_words import describe_grainings, describe_holes, describe_measure
 from skmse.study._step_words import describe_step, describe_windows
 from skmse.study._steps import OverPeriods
 from skmse.study._words import Sentence, listed
 
-_AGGREGATES = {"sd": "SD", "iqr": "interquartile range", "min": "minimum", "max": "maximum"}
+AGGREGATES = {"sd": "SD", "iqr": "interquartile range", "min": "minimum", "max": "maximum"}
 
 
 class Methods(NamedTuple):
@@ -49,7 +49,9 @@ def describe(estimator: Any) -> str:
             f"describe takes a step of skmse, or a Pipeline with one, got {estimator!r}."
         )
     opening = Sentence(f"The analysis used skmse {__version__}.")
-    return as_text(as_methods([opening, *sentences, *describe_holes(measures_in(estimator))]))
+    measures = measures_in(estimator)
+    closing = [*describe_grainings(measures), *describe_holes(measures)]
+    return as_text(as_methods([opening, *sentences, *closing]))
 
 
 def sentences_of(estimator: Any) -> Iterator[Sentence]:
@@ -73,7 +75,7 @@ def sentences_of(estimator: Any) -> Iterator[Sentence]:
 
 def describe_aggregates(aggregates: Sequence[str], has_periods: bool) -> Sentence:
     """Say how the windows of a recording, or of a period, were summed up."""
-    statistics = listed([_AGGREGATES.get(name, name) for name in aggregates])
+    statistics = listed([AGGREGATES.get(name, name) for name in aggregates])
     whole = "kind of period in each recording" if has_periods else "recording"
     return Sentence(
         f"Each {whole} was summarised by the {statistics} of each measure over its windows."

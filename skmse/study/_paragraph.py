@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from skmse import __version__
-from skmse.study._measure_words import describe_holes, describe_measure
+from skmse.study._comparison import Comparison
+from skmse.study._comparison_words import describe_comparison
+from skmse.study._measure_words import describe_grainings, describe_holes, describe_measure
 from skmse.study._methods import Methods, as_methods, describe_aggregates
 from skmse.study._outcome import Outcome
 from skmse.study._plan import Plan, is_joint
@@ -40,7 +42,7 @@ class Facts:
         self.shares_removed.append(details.share_removed)
 
 
-def describe_run(plan: Plan, facts: Facts) -> Methods:
+def describe_run(plan: Plan, facts: Facts, comparison: Comparison | None = None) -> Methods:
     """Write the paragraph, from the settings and the facts."""
     sentences = [
         _opening(facts),
@@ -49,6 +51,8 @@ def describe_run(plan: Plan, facts: Facts) -> Methods:
         *_cleaning(plan, facts),
         *_measuring(plan, facts),
     ]
+    if comparison is not None:
+        sentences += describe_comparison(comparison)
     return as_methods(sentences)
 
 
@@ -111,6 +115,7 @@ def _measuring(plan: Plan, facts: Facts) -> Iterator[Sentence]:
         yield Sentence(f"{text}.")
     for measure in measures:
         yield from describe_measure(measure)
+    yield from describe_grainings(measures)
     if _had_holes(plan, facts):
         yield from describe_holes(measures)
     if plan.aggregates:
