@@ -22,7 +22,13 @@ class Reading(NamedTuple):
     verdict: Verdict
     """On the first of them."""
     notes: list[Advice]
-    has_clock: bool
+    clock: Floats | None
+    """The time of each beat in seconds, if the file tells."""
+
+    @property
+    def has_clock(self) -> bool:
+        """Whether the file tells when its beats fell."""
+        return self.clock is not None
 
 
 def read_columns(record: Record, options: Options, times: bool, subject: object) -> Reading:
@@ -44,7 +50,7 @@ def read_columns(record: Record, options: Options, times: bool, subject: object)
         for x in series:
             x.attrs = beats.attributes(record, options)
     notes = [advice_of(note).about(subject) for note in record.notes]
-    return Reading(series, verdict, notes, beats.clock is not None)
+    return Reading(series, verdict, notes, None if beats.clock is None else beats.clock.values)
 
 
 def no_times_to_convert(beats: Beats) -> ValueError:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 # Okabe and Ito's colour-blind safe colours, bar their yellow, which fades on white.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "os^DvPX<"
+N_COLOURS = len(_COLOURS)
 
 
 def axes(ax: "Axes | None", size: tuple[float, float] | None = None) -> "Axes":

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
+from skmse._arrays import Floats, known_sample
 from skmse._input.missing import without_padding
+from skmse._intervals.verdict import PER_SECOND, Kind
 from skmse._measures.resolution import usual_step
 from skmse._warnings import collecting
 from skmse.io._series import Reading
@@ -25,7 +27,11 @@ class Details(NamedTuple):
     """Other beats, which the cleaning took out or replaced."""
     has_clock: bool
     is_on_a_grid: bool
+    unit: str | None
+    """Either "s" or "ms", if the series is surely one of intervals."""
     sketch: Sketch
+    row_seconds: Floats | None
+    """When each of its windows or periods begins, if it has a row for each."""
 
     @property
     def share_removed(self) -> float:
@@ -35,17 +41,62 @@ class Details(NamedTuple):
 
 def details_of(plan: Plan, reading: Reading, parts: pd.Series) -> Details:
     """Count and sketch. `parts` is the first column as the Pipeline's cutting steps left it."""
+    x = without_padding(np.asarray(reading.series[0])[: plan.first])
+    unit = _unit(plan, reading)
+    seconds = _seconds(x, reading.clock, unit)
+    row_seconds = None
+    if "start" in plan.keys:
+        row_seconds = _row_seconds(parts.index.get_level_values("start"), reading, seconds)
+
     with collecting():  # the Pipeline has given the warnings
         if plan.window and plan.aggregates and not plan.has_periods:
             parts = _windows(plan, parts)
         series = [without_padding(np.asarray(x)) for x in parts]
         n_flagged = _count_flagged(plan, series)
-        drawing = sketch(np.asarray(reading.series[0])[: plan.first], reading.verdict)
-    is_on_a_grid = any(usual_step(x) > 0 for x in series)
-    n_missing = sum(int(np.isnan(x).sum()) for x in series)
+        drawings = sketch(x, reading.verdict, seconds, unit)
     return Details(
-        sum(map(len, series)), n_missing, n_flagged, reading.has_clock, is_on_a_grid, drawing
+        n_beats=sum(map(len, series)),
+        n_missing=sum(int(np.isnan(x).sum()) for x in series),
+        n_flagged=n_flagged,
+        has_clock=reading.has_clock,
+        is_on_a_grid=any(usual_step(x) > 0 for x in series),
+        unit=unit,
+        sketch=drawings,
+        row_seconds=row_seconds,
     )
+
+
+def _unit(plan: Plan, reading: Reading) -> str | None:
+    verdict = reading.verdict
+    if plan.options.unit and verdict.has_beats:
+        return plan.options.unit
+    if verdict.kind not in (Kind.INTERVALS, Kind.AGAINST_ITS_CLOCK):
+        return None
+    return next(unit for unit, size in PER_SECOND.items() if size == verdict.per_second)
+
+
+def _seconds(x: Floats, clock: Floats | None, unit: str | None) -> Floats | None:
+    """Return the time from the first beat to each, by the clock or else by the intervals."""
+    if not len(x):
+        return None
+    if clock is not None and not np.isnan(clock[: len(x)]).all():
+        times = pd.Series(clock[: len(x)]).interpolate(limit_direction="both").to_numpy()
+    elif unit is not None:
+        usual = float(np.median(known_sample(x)))
+        times = np.nan_to_num(x, nan=usual).clip(0).cumsum() / PER_SECOND[unit]
+    else:
+        return None
+    seconds: Floats = np.maximum.accumulate(times - times[0])
+    return seconds
+
+
+def _row_seconds(starts: pd.Index, reading: Reading, seconds: Floats | None) -> Floats | None:
+    """Turn the starts of windows, which are dates, seconds or numbers of beats, into seconds."""
+    if isinstance(starts, pd.DatetimeIndex):
+        return np.asarray((starts - reading.series[0].index.min()).total_seconds())
+    if starts.dtype.kind == "f":
+        return starts.to_numpy()
+    return None if seconds is None else seconds.take(starts.to_numpy(), mode="clip")
 
 
 def _windows(plan: Plan, whole: pd.Series) -> pd.Series:

@@ -56,11 +56,11 @@ def assert_whole_and_inert(html):
     page = Page(html)
     assert not page.tags & {"img", "script", "link", "iframe"}
     assert not page.attributes & {"src", "onerror"}
-    assert re.search(r"7\| recordings measured\|1\| need a look\|1\| files failed", page.text)
+    assert re.search(r"7\| recordings measured\W+1\| needs a look\W+1\| file failed", page.text)
     assert "a/bad.txt|: It holds no series" in page.text
-    assert f"{HOSTILE} (n = 3)" in page.text
+    assert f"|{HOSTILE}|a|\n|Subjects|3|4|" in page.text
     assert page.text.index(f"z{HOSTILE}|a|900|") < page.text.index("s01|a|900|")
-    assert re.search(r"10\d look ectopic", page.text)
+    assert re.search(r"10\d that look ectopic", page.text)
     assert "sample entropy (Richman and Moorman 2000; Costa et al. 2002)" in page.text
     assert "10.1063/1.166141" in page.text
 

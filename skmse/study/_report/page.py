@@ -1,57 +1,61 @@
-"""One HTML page on what was read, its quality, the groups' profiles and the methods.
+"""One HTML page on a study: its groups, their results, the methods and each recording.
 
-It holds no script and fetches nothing. All text that comes from the user is escaped.
+It holds no script and fetches nothing. The templates escape all that they are given.
 """
 
+import pickle
 import tempfile
-from collections import defaultdict
-from html import escape
-from importlib.resources import files
+from collections.abc import Iterator
 from typing import Any, NamedTuple, TextIO
 
-import numpy as np
 import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from skmse._arrays import Floats
-from skmse._transformers.names import in_words, parse_name
-from skmse.plot._style import look
-from skmse.study._notes import Wording
+from skmse.study._comparison import Comparison, subjects_in, verdict_on
+from skmse.study._notes import Notes, Wording
 from skmse.study._paragraph import Facts, describe_run
 from skmse.study._recipe import dumps
-from skmse.study._report.sketch import profile
+from skmse.study._report.chart import SIZE
+from skmse.study._report.cohort import describe_groups, doubt_about_cleaning
+from skmse.study._report.columns import Column, columns_of, curves_of
+from skmse.study._report.comparison import pairs_of, score_rows
+from skmse.study._report.numbers import MINUS
+from skmse.study._report.recording import DOUBTFUL_SHARE, Section, recording_of, section_of
+from skmse.study._report.summary import MOST_SHOWN, Summary
 from skmse.study._run import Done, Run
 
 SIGNATURE = '<meta name="generator" content="skmse">'
-_DOUBTFUL = 0.05  # of the beats missing or flagged
-_OPEN_AT_FIRST = 3
-_MOST_GROUPS = 12
-_COLUMNS = ("Recording", "Group", "Beats", "Missing", "Flagged", "Sampling step")
+"""How the command knows a report of its own, which it may replace."""
 
 
-class _Row(NamedTuple):
-    """A recording's place in the order, and where its part of the page waits on disk."""
+class _Listed(NamedTuple):
+    """What stays in memory of a recording. The rest waits on disk, at `offset`."""
 
+    record: str
+    group: str
+    n_beats: int
+    n_removed: int
+    unit: str | None
     is_doubtful: bool
     bad_share: float
     offset: int
-    size: int
 
 
 class Report:
-    """Gathers the page a recording at a time. Memory holds only a few numbers for each."""
+    """Gathers the page a recording at a time."""
 
     def __init__(self, run: Run, word: Wording) -> None:
         self._run = run
         self._word = word
-        self._study = study = run.plan
-        self._folder = run.folder
+        self._names = run.plan.names
         self._facts = Facts()
+        self._notes = Notes()
         self._spool = tempfile.SpooledTemporaryFile(2**20)  # noqa: SIM115
-        self._rows: list[_Row] = []
-        self._failures: list[str] = []
-        self._sizes: dict[str, int] = defaultdict(int)
-        # Welford's count, mean and sum of squares of each feature, by group.
-        self._moments: dict[str, Floats] = defaultdict(lambda: np.zeros((3, len(study.names))))
+        self._listed: list[_Listed] = []
+        self._traits: list[dict[str, Any]] = []
+        self._values: dict[tuple[int, str], Any] = {}
+        """The features by recording and period."""
+        self._failures: list[tuple[str, str]] = []
 
     def close(self) -> None:
         """Remove what waits on disk."""
@@ -59,152 +63,106 @@ class Report:
 
     def add(self, done: Done) -> None:
         """Take in one recording."""
-        entry, _, outcome = done
+        entry, traits, outcome = done
         self._facts.add(outcome)
-        notes = list(map(self._word, outcome.notes))
-        if outcome.details is None:
-            name = entry.path.relative_to(self._folder).as_posix()
-            error = self._word(outcome.error) if outcome.error else ""
-            self._failures.append(f"<li><b>{escape(name)}</b>: {escape(error)}</li>")
+        # The page is handed on, so it does not say where on this machine the files lie.
+        path = entry.path.relative_to(self._run.folder)
+        entry = entry._replace(path=path if path.name else type(path)(entry.path.name))
+        self._notes.add(entry, outcome.notes)
+        details = outcome.details
+        if details is None:
+            self._failures.append((entry.place, self._word(outcome.error) if outcome.error else ""))
             return
-        group, (quality, drawing) = entry.group or "no group", outcome.details.sketch
-        values = pd.DataFrame(outcome.features).mean().to_numpy()
-        count, mean, squares = self._moments[group]
-        change = np.nan_to_num(values - mean)
-        count += ~np.isnan(values)
-        mean += change / np.maximum(count, 1)
-        squares += change * np.nan_to_num(values - mean)
-        self._sizes[group] += 1
 
-        missing, flagged, step = (
-            quality[k] for k in ("missing_fraction", "ectopic_fraction", "resolution")
-        )
-        share = float(np.nansum([missing, flagged]))
-        # Coarse sampling is a property of the whole study, and is said once above.
-        is_doubtful = share > _DOUBTFUL or any(
-            note.need != "dequantizing" for note in outcome.notes
-        )
-        cells = [
-            entry.name,
-            group,
-            f"{quality['n_beats']:,.0f}",
-            f"{missing:.1%}",
-            _or_dash(flagged, ".1%"),
-            _or_dash(step, ".3g"),
-        ]
-        summary = "".join(f"<span>{escape(cell)}</span>" for cell in cells)
-        said = "".join(f'<p class="note">{escape(note)}</p>' for note in notes)
-        part = f"<summary>{summary}</summary>{said}{drawing}".encode(errors="backslashreplace")
-        self._rows.append(_Row(is_doubtful, share, self._spool.tell(), len(part)))
-        self._spool.write(part)
+        notes = list(map(self._word, outcome.notes))
+        recording = recording_of(done, self._names, self._run.plan.has_periods, notes)
+        values = recording.values
+        for period, row in zip(values.index, values.to_numpy(), strict=True):
+            self._values[len(self._listed), period] = row
+        self._traits.append(traits)
+        beats = details.n_beats, details.n_missing + details.n_flagged, details.unit
+        place = recording.is_doubtful, recording.bad_share, self._spool.tell()
+        self._listed.append(_Listed(entry.name, recording.group, *beats, *place))
+        pickle.dump(recording, self._spool)
 
-    def write(self, file: TextIO, comparison: Any) -> None:
+    def write(self, file: TextIO, comparison: Comparison | None) -> None:
         """Write the whole page."""
-        name, rows = (
-            escape(self._folder.resolve().name),
-            sorted(self._rows, key=lambda row: (-row.is_doubtful, -row.bad_share)),
-        )
-        style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
-        n_doubtful = sum(row.is_doubtful for row in rows)
-        tiles = {
-            "recordings measured": len(rows),
-            "need a look": n_doubtful,
-            "files failed": len(self._failures),
+        plan = self._run.plan
+        warnings = [message for message, _ in self._notes.messages(self._word)]
+        content = {
+            "name": self._run.folder.resolve().name,
+            "n_measured": len(self._listed),
+            "n_doubtful": sum(each.is_doubtful for each in self._listed),
+            "failures": self._failures,
+            "warnings": [*self._run.remarks, *warnings],
+            "methods": describe_run(plan, self._facts, comparison),
+            "recipe": dumps(plan.recipe),
+            "has_windows": "start" in plan.keys,
+            "doubtful_share": DOUBTFUL_SHARE,
         }
-        file.write(
-            f'<!doctype html>\n<html lang="en"><head><meta charset="utf-8">{SIGNATURE}'
-            '<meta name="viewport" content="width=device-width, initial-scale=1">'
-            '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; '
-            f"style-src 'unsafe-inline'\"><title>Entropy report: {name}</title>"
-            f"<style>{style}</style></head><body><main><h1>Entropy report: {name}</h1>\n"
-            '<nav><a href="#read">What was read</a> <a href="#profiles">Groups</a> '
-            '<a href="#methods">Methods</a> <a href="#quality">Each recording</a></nav>\n'
-            '<h2 id="read">What was read</h2><div class="tiles">'
-            + "".join(f"<p><b>{n:,}</b> {words}</p>" for words, n in tiles.items())
-            + "</div>"
-            + "".join(f'<p class="note">{escape(remark)}</p>' for remark in self._run.remarks)
-        )
-        if self._failures:
-            file.write(
-                "<h3>Files that failed, and are not in the table</h3>"
-                f'<ul class="failed">{"".join(self._failures)}</ul>\n'
-            )
-        file.write(self._profiles() + self._methods())
-        file.write(
-            '<h2 id="quality">Each recording</h2><p>Those that need a look come first, and are '
-            f"marked: they drew a warning, or more than {_DOUBTFUL:.0%} of their "
-            "beats are missing or "
-            "flagged as ectopic or faulty. Flags are shown whether or not they were used for "
-            "cleaning, and mean nothing in atrial fibrillation. Click a row to see its beats.</p>"
-            f'<div class="head">{"".join(f"<span>{column}</span>" for column in _COLUMNS)}</div>\n'
-        )
-        for k, row in enumerate(rows):
-            self._spool.seek(row.offset)
-            state = ' class="doubtful"' * row.is_doubtful + " open" * (k < _OPEN_AT_FIRST)
-            file.write(f"<details{state}>{self._spool.read(row.size).decode()}</details>\n")
-        file.write("</main></body></html>\n")
+        if self._listed:
+            content |= self._results(comparison)
+        file.writelines(_templates().get_template("report.html").generate(content))
 
-    def _profiles(self) -> str:
-        groups = sorted(sorted(self._sizes, key=lambda group: -self._sizes[group])[:_MOST_GROUPS])
-        if not groups:
-            return '<h2 id="profiles">Groups</h2><p>No recording was measured.</p>'
-        counts, means, squares = np.stack([self._moments[group] for group in groups], axis=1)
-        means = np.where(counts > 0, means, np.nan)
-        errors = np.sqrt(squares / np.where(counts > 1, counts * (counts - 1), np.nan))
-        panels: dict[tuple[str, Any], dict[int, Any]] = defaultdict(dict)
-        lines = []
-        for k, feature in enumerate(map(parse_name, self._study.names)):
-            if place := feature.scale or feature.band:
-                panels[feature.measure, feature.pool][k] = place
-            else:
-                cells = (
-                    f"<td>{_or_dash(m, '.4g')} ± {_or_dash(e, '.2g')}</td>"
-                    for m, e in zip(means[:, k], errors[:, k], strict=True)
-                )
-                lines.append(f"<tr><th>{escape(_title(feature.measure))}</th>{''.join(cells)}</tr>")
-        figures = (
-            profile(
-                _title(measure),
-                f"Band ({pool} over its scales)" if pool else "Scale",
-                list(own.values()),
-                means[:, list(own)],
-                errors[:, list(own)],
-            )
-            for (measure, pool), own in panels.items()
-        )
-        key = " ".join(
-            f'<span><b style="color:{look(k)[0]}">●</b> '
-            f"{escape(group)} (n = {self._sizes[group]:,})</span>"
-            for k, group in enumerate(groups)
-        )
-        head = "".join(f"<th>{escape(group)}</th>" for group in groups)
-        return (
-            '<h2 id="profiles">Groups</h2><p>The mean of each group and its standard error, '
-            "over the recordings in which a value is defined. No test is made."
-            + " A recording counts once, with the mean of its windows." * bool(self._study.keys)
-            + f" Only the {_MOST_GROUPS} largest groups are shown."
-            * (len(self._sizes) > len(groups))
-            + f'</p><p class="key">{key}</p><div class="panels">{"".join(figures)}</div>'
-            + f'<div class="wide"><table><tr><th></th>{head}</tr>{"".join(lines)}</table></div>\n'
-            * bool(lines)
-        )
+    def _results(self, comparison: Comparison | None) -> dict[str, Any]:
+        recordings = pd.DataFrame(self._listed)
+        traits = pd.DataFrame(self._traits, recordings.index)
+        recordings["subject"] = subjects_in(traits) or recordings["record"]
+        groups = sorted(recordings["group"].value_counts().index[:MOST_SHOWN])
+        summary = Summary(self._by_stratum(recordings))
+        columns = columns_of(self._run.plan, self._unit())
+        curves = curves_of(columns)
+        of_later_scales = {column for curve in curves for column in curve[1:]}
+        return {
+            "groups": groups,
+            "cohort": describe_groups(recordings, traits, groups),
+            "doubt_about_cleaning": doubt_about_cleaning(recordings),
+            "summary": summary,
+            "curves": list(filter(None, map(summary.chart, curves))),
+            "values": [summary.row(each) for each in columns if each not in of_later_scales],
+            "every_scale": [summary.row(column) for curve in curves for column in curve],
+            "comparison": None if comparison is None else _compared(comparison, columns),
+            "sections": self._sections(summary),
+        }
 
-    def _methods(self) -> str:
-        paragraph, references = describe_run(self._study, self._facts)
-        return (
-            f'<h2 id="methods">Methods</h2><p>{escape(paragraph)}</p><ul class="references">'
-            + "".join(f"<li>{escape(reference)}</li>" for reference in references)
-            + '</ul><details class="recipe"><summary>Every setting, as in the recipe file</summary>'
-            f"<pre>{escape(dumps(self._study.recipe))}</pre></details>\n"
-        )
+    def _by_stratum(self, recordings: pd.DataFrame) -> pd.DataFrame:
+        numbers, periods = zip(*self._values, strict=True)
+        index = recordings.loc[list(numbers), ["group", "subject"]].assign(period=periods)
+        values = list(self._values.values())
+        return pd.DataFrame(values, pd.MultiIndex.from_frame(index), self._names)
+
+    def _unit(self) -> str | None:
+        units = {each.unit for each in self._listed}
+        return units.pop() if len(units) == 1 else "mixed units"
+
+    def _sections(self, summary: Summary) -> Iterator[Section]:
+        """Yield those that need a look first."""
+        units = {each.unit for each in self._listed}
+        columns = {unit: columns_of(self._run.plan, unit) for unit in units}
+        for each in sorted(self._listed, key=lambda each: (-each.is_doubtful, -each.bad_share)):
+            self._spool.seek(each.offset)
+            yield section_of(pickle.load(self._spool), columns[each.unit], summary)
 
 
-def _title(measure: str) -> str:
-    aggregate, _, name = measure.rpartition("__")
-    words = in_words(name)
-    words = words if "_" in words else words[:1].upper() + words[1:]
-    return words + f", {aggregate} over windows" * bool(aggregate)
+def _compared(comparison: Comparison, columns: list[Column]) -> dict[str, Any]:
+    tests = comparison.tests
+    scores = comparison.scores
+    return {
+        "remarks": comparison.remarks,
+        "is_paired": comparison.is_paired,
+        "pairs": [] if tests is None else pairs_of(tests, columns),
+        "scores": [] if scores is None else score_rows(scores),
+        "verdict": "" if scores is None else verdict_on(scores).replace("-", MINUS),
+    }
 
 
-def _or_dash(value: float, layout: str) -> str:
-    return format(value, layout) if value == value else "\N{EN DASH}"
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals["SIZE"] = SIZE
+    return environment

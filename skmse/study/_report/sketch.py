@@ -1,109 +1,98 @@
-"""Small drawings for the report, as SVG, so that it needs no plotting library and no network."""
+"""The drawings of one recording's beats. Their size does not grow with its length."""
 
-from collections.abc import Sequence
-from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from skmse._arrays import Floats
-from skmse._input.missing import unpadded_length
+from skmse._arrays import Flags, Floats
 from skmse._intervals.verdict import Verdict
 from skmse.plot._series import view_of
 from skmse.plot._style import look
 from skmse.preprocessing._ectopic_rules import flag_ectopic
 from skmse.preprocessing._quality import COLUMNS, qualities_of
+from skmse.study._report.chart import SIZE, Axis, Chart, Mark, dots, time_axis
+from skmse.study._words import counted
 
-_WIDTH, _HEIGHT = 600, 100
-_MOST_MARKS = 300
+_KEPT = look(0)[0]
+_FLAGGED = look(1)[0]
+_HOLE = "#48525c"
+_MOST_DOTS = 300
+_GAP = 5  # in usual steps of the clock; the line does not cross a longer one
 
 
 class Sketch(NamedTuple):
-    """A recording's quality, and a drawing of its beats whose size does not grow with them."""
+    """A recording's quality, its beats in time, and its Poincaré plot."""
 
     quality: dict[Any, Any]
-    drawing: str
+    charts: list[Chart]
 
 
-def sketch(x: Floats, verdict: Verdict) -> Sketch:
-    """Draw the range of the beats at each pixel, with flagged and missing ones marked."""
-    x = x[: unpadded_length(np.isnan(x))]
+def sketch(x: Floats, verdict: Verdict, seconds: Floats | None, unit: str | None) -> Sketch:
+    """Draw a series without padding, whose beats fall at `seconds`, if those are known."""
     quality = dict(zip(COLUMNS, qualities_of([x], [verdict])[0], strict=True))
     missing = np.isnan(x)
     if missing.all():
-        return Sketch(quality, "")
+        return Sketch(quality, [])
     flagged = flag_ectopic([x])[0] & ~missing & verdict.has_beats
-    low, high = view_of(x, flagged)
-    across = np.arange(len(x)) * _WIDTH // len(x)
-    down = np.round(_HEIGHT * (high - np.clip(x, low, high)) / (high - low or 1))
-    firsts, kept = np.flatnonzero(np.diff(across, prepend=-1)), np.where(flagged, np.nan, down)
-    tops, bottoms = np.fmin.reduceat(kept, firsts), np.fmax.reduceat(kept, firsts)
-    line, pen = [], "M"
-    for left, top, bottom in zip(across[firsts], tops, bottoms, strict=True):
-        if top == top:
-            line.append(f"{pen}{left} {top:.0f}" + f"V{bottom:.0f}" * bool(bottom > top))
-        pen = "L" if top == top else "M"
-    marks = np.unique(np.c_[across, down][flagged].astype(int) // 2 * 2, axis=0)
-    dots = "".join(f"M{a} {b}h.1" for a, b in marks[:: len(marks) // _MOST_MARKS + 1])
-    ticks = "".join(f"M{a} {_HEIGHT + 3}v5" for a in np.unique(across[missing] // 2 * 2))
-    drawing = (
-        f'<figure class="beats"><div><span>{high:.4g}</span><span>{low:.4g}</span></div>'
-        f'<svg viewBox="-3 -3 {_WIDTH + 6} {_HEIGHT + 12}" preserveAspectRatio="none" role="img" '
-        f'aria-label="The beats in order"><path class="line" d="{"".join(line)}"/>'
-        f'<path class="flag" d="{dots}"/><path class="hole" d="{ticks}"/></svg>'
-        f'<figcaption>{len(x):,} beats in order; <b class="flag">●</b> {flagged.sum():,} look '
-        f"ectopic or faulty; <b>|</b> {missing.sum():,} are missing or left "
-        "out</figcaption></figure>"
-    )
-    return Sketch(quality, drawing)
+    name = f"Interval ({unit})" if unit else "Value"
+    values = Axis.around(name, np.array(view_of(x, flagged)))
+    return Sketch(quality, [_beats(x, flagged, seconds, values), _poincare(x, flagged, values)])
 
 
-def profile(title: str, axis: str, places: Sequence[Any], means: Floats, errors: Floats) -> str:
-    """Draw each group's mean and standard error, a row of each array, against scale or band."""
-    spread = np.nan_to_num(errors)
-    if np.isnan(means).all():
-        return ""
-    low, high = np.nanmin(means - spread), np.nanmax(means + spread)
-    levels = _round_levels(low, high)
-    is_scale = isinstance(places[0], int)
-    positions = np.array(places if is_scale else range(len(places)), float)
-    xs = 52 + 280 * (positions - positions[0] + 0.5) / (np.ptp(positions) + 1)
-
-    def y(value: float) -> str:
-        return f"{170 - 160 * (value - levels[0]) / (levels[-1] - levels[0]):.1f}"
-
-    parts = [
-        f'<path class="grid" d="M52 {y(v)}H332"/>'
-        f'<text x="46" y="{y(v)}" dy="4" text-anchor="end">{v:.4g}</text>'
-        for v in levels
+def _beats(x: Floats, flagged: Flags, seconds: Floats | None, values: Axis) -> Chart:
+    if seconds is None:
+        places = np.arange(1.0, len(x) + 1)
+        along = Axis.between("Position in the series", 0, len(x), least_step=1)
+    else:
+        along, unit = time_axis(0, seconds[-1])
+        places = seconds / unit
+    chart = Chart("beats", along, values)
+    points = chart.points(places, x)
+    missing = np.isnan(x)
+    holes = "".join(f"M{left:.0f} {SIZE}v-20" for left in np.unique(points[missing, 0] // 2 * 2))
+    marks = [
+        Mark("trace", _envelope(points, flagged | missing, _follows_a_gap(places)), _KEPT),
+        Mark("dots flagged", dots(points[flagged], _MOST_DOTS), _FLAGGED),
+        Mark("holes", holes, _HOLE),
     ]
-    every = len(places) // 11 + 1
-    parts += [
-        f'<text x="{x:.1f}" y="186" text-anchor="middle">{escape(str(place))}</text>'
-        for x, place in list(zip(xs, places, strict=True))[every - 1 :: every]
-    ]
-    for group, (own, widths) in enumerate(zip(means, spread, strict=True)):
-        shift = (group - (len(means) - 1) / 2) * min(2 if is_scale else 14, 60 / len(means))
-        points = [
-            (f"{x + shift:.1f}", m, w) for x, m, w in zip(xs, own, widths, strict=True) if m == m
-        ]
-        path = "M" + "L".join(f"{x} {y(m)}" for x, m, _ in points) if is_scale and points else ""
-        path += "".join(f"M{x} {y(m - w)}V{y(m + w)}" for x, m, w in points)
-        dots = "".join(f"M{x} {y(m)}h.1" for x, m, _ in points)
-        parts.append(
-            f'<g stroke="{look(group)[0]}"><path d="{path}"/><path class="dot" d="{dots}"/></g>'
-        )
-    return (
-        f'<figure class="profile"><figcaption>{escape(title)}</figcaption>'
-        f'<svg viewBox="0 0 340 206" role="img" aria-label="{escape(title)}">{"".join(parts)}'
-        f'<text x="192" y="202" text-anchor="middle">{axis}</text></svg></figure>'
+    caption = (
+        f"{counted(len(x), 'beat')} as read. Orange: {flagged.sum():,} that look ectopic or "
+        f"faulty. Grey, at the foot: {missing.sum():,} missing."
     )
+    return chart._replace(marks=marks, caption=caption)
 
 
-def _round_levels(low: float, high: float) -> Floats:
-    span = max(high - low, 1e-3 * abs(high)) or 1.0
-    unit = 10 ** np.floor(np.log10(span / 4))
-    step = next(unit * k for k in (1, 2, 5, 10) if unit * k >= span / 5)
-    first = np.floor(low / step)
-    levels: Floats = np.arange(first, max(np.ceil(high / step), first + 1) + 1) * step + 0.0
-    return levels
+def _follows_a_gap(places: Floats) -> Flags:
+    steps = np.diff(places, prepend=places[0])
+    is_long: Flags = steps > max(_GAP * np.median(steps), 2 * places[-1] / SIZE)
+    return is_long
+
+
+def _envelope(points: Floats, left_out: Flags, follows_a_gap: Flags) -> str:
+    """Draw from the highest to the lowest beat at each step along the chart."""
+    firsts = np.flatnonzero(np.diff(points[:, 0], prepend=-1))
+    heights = np.where(left_out, np.nan, points[:, 1])
+    tops = np.fmin.reduceat(heights, firsts)
+    bottoms = np.fmax.reduceat(heights, firsts)
+    path = ""
+    pen = "M"
+    for first, top, bottom in zip(firsts, tops, bottoms, strict=True):
+        if np.isnan(top) or follows_a_gap[first]:
+            pen = "M"
+        if not np.isnan(top):
+            path += f"{pen}{points[first, 0]:.0f} {top:.0f}"
+            path += f"V{bottom:.0f}" if bottom > top else ""
+            pen = "L"
+    return path
+
+
+def _poincare(x: Floats, flagged: Flags, values: Axis) -> Chart:
+    chart = Chart("square", values, values._replace(title=f"Next {values.title.lower()}"))
+    points = chart.points(x[:-1], x[1:])
+    is_flagged = flagged[:-1] | flagged[1:]
+    marks = [
+        Mark("identity", f"M0 {SIZE}L{SIZE} 0", _HOLE),
+        Mark("dots flagged", dots(points[is_flagged], _MOST_DOTS // 2), _FLAGGED),
+        Mark("dots kept", dots(points[~is_flagged], _MOST_DOTS), _KEPT),
+    ]
+    return chart._replace(marks=marks, caption="Poincaré plot")
