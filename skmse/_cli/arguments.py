@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,30 @@ from skmse._transformers.over_windows import AGGREGATES
 from skmse.study._recipe import MEASURES
 
 _SWITCH = argparse.BooleanOptionalAction
+_WIDTH = 79
+# The other codes are explained by the labels of their columns.
+_MEANINGS = {
+    "time": "mean and variance, in the unit of the files",
+    "hrv": "the standard time-domain measures, in ms: mean, SD, RMSSD, heart rate, pNN50, SD1, "
+    "SD2, interquartile range, skewness and autocorrelation",
+    "frequency": "VLF, LF and HF power, and LF/HF",
+    "dfa": "detrended fluctuation analysis: alpha1 and alpha2",
+    "mde": "multiscale dispersion entropy",
+    "rmsce": "refined multiscale conditional entropy and self entropy",
+    "sdiffq": "SDiff_q, how far the q sample entropy is from that of shuffled copies: its peak, "
+    "and the q of its peak and of its zero",
+}
+_EXAMPLES = """\
+examples:
+  Clean RR intervals, measure them, and ask whether the groups differ:
+    skmse features recordings -o out.csv --ectopic --dequantize \\
+        --measures hrv,mse --compare --report report.html
+  A row for each five minutes:
+    skmse features recordings -o out.csv --ectopic --window 300s --measures hrv
+  Start from ECGs:
+    skmse features ecgs -o out.csv --ecg --ectopic --measures hrv,mse
+  Make an earlier table again:
+    skmse features recordings -o again.csv --recipe out.recipe.toml"""
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -20,8 +45,10 @@ def make_parser() -> argparse.ArgumentParser:
         "features",
         usage="skmse features FOLDER -o CSV [options]",
         help="write a feature table for a folder of recordings",
-        description="Write a CSV table with a row for each recording in a folder, and beside it "
+        description="Write a CSV table with a row for each recording in a folder, and beside it\n"
         "a recipe with every setting.",
+        epilog=f"{_codes_of_measures()}\n\n{_EXAMPLES}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
@@ -32,7 +59,7 @@ def make_parser() -> argparse.ArgumentParser:
         "--recipe", type=Path, metavar="FILE", help="take the settings from here; flags override it"
     )
     add(
-        "--report", type=Path, metavar="FILE", help="also write an HTML page on quality and methods"
+        "--report", type=Path, metavar="FILE", help="also write an HTML page of results and methods"
     )
     add("--compare", action="store_true", help="test the groups, and score how well they classify")
     add("--quality", action=_SWITCH, help="add columns on each recording's quality")
@@ -40,7 +67,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster that sees the same folder")
 
     add = command.add_argument_group("what to measure").add_argument
-    add("--measures", **several, help=f"of {', '.join(sorted(MEASURES))}; mse by default")
+    add("--measures", **several, help="codes from the list below; mse by default")
     add("--scales", type=_scales, help="20 for 1 to 20, or a list such as 1-5,10,20")
     add("--bands", type=_bands, help="pool the scales in bands, such as short=1-5,long=6-20")
     add("--pool", **several, help="how to pool a band: mean, sum or slope")
@@ -86,6 +113,18 @@ def make_parser() -> argparse.ArgumentParser:
     add("--peaks", action=_SWITCH, help="the values are peak positions")
     add("--fs", type=float, help="the sampling rate of an ECG or of peak positions")
     return parser
+
+
+def _codes_of_measures() -> str:
+    lines = ["measures:"]
+    for code, transformer in sorted(MEASURES.items()):
+        label = next(iter(transformer._measure_type.labels.values()))
+        meaning = _MEANINGS.get(code, f"multiscale {label.lower()}")
+        first = f"  {code:<11}"
+        lines += textwrap.wrap(
+            meaning, _WIDTH, initial_indent=first, subsequent_indent=" " * len(first)
+        )
+    return "\n".join(lines)
 
 
 def _sheet(text: str) -> str | int:

@@ -1,11 +1,15 @@
 """A setting is honoured or refused, and advice comes in the command's own words."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
 import skmse
+from skmse._cli.arguments import make_parser
+from skmse.study._recipe import MEASURES
 from tests.helpers import pink, sampled_rr, write_files
 
 
@@ -53,3 +57,14 @@ def test_a_long_table_in_place_of_the_folder(run, tmp_path):
     beats.to_csv(tmp_path / "long.csv", index=False)
     table = run(tmp_path / "long.csv", "--measures", "time")[1]
     assert table["mean"].to_dict() == pytest.approx({"a": 0.8, "b": 0.9})
+
+
+def test_the_help_explains_each_measure_and_its_examples_are_valid(capsys):
+    with pytest.raises(SystemExit):
+        make_parser().parse_args(["features", "--help"])
+    codes, examples = capsys.readouterr().out.split("\nmeasures:\n")[1].split("\nexamples:\n")
+    assert re.findall(r"(?m)^  (\w+) +\w+.{10}", codes) == sorted(MEASURES)
+    commands = re.findall(r"skmse (features .*)", examples.replace("\\\n", ""))
+    assert len(commands) == 4
+    for command in commands:
+        assert make_parser().parse_args(command.split()).output.suffix == ".csv"
