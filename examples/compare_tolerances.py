@@ -2,7 +2,8 @@
 
 The first part repeats the paper's experiment on simulated noise, and checks its statements.
 The second does the same for several signals of each subject, and compares groups at each scale.
-Its simulated groups differ by construction, and say nothing about sex.
+Of a folder's signals, the first must be RR intervals. The simulated groups differ by construction,
+and say nothing about sex.
 """
 
 from itertools import product
@@ -14,22 +15,24 @@ from _figures import COLOURS as INKS
 from _figures import panels, save
 from _study import can_compare, make_parser, read_signals, run, show, simulate
 from scipy.stats import mannwhitneyu
+from sklearn.pipeline import make_pipeline
 
 from skmse import MultiscaleSampleEntropy, coarse_grain
 from skmse.datasets import make_noise
 from skmse.plot import plot_profiles
-from skmse.preprocessing import ArtifactCorrector
+from skmse.preprocessing import ArtifactCorrector, Dequantizer, EctopicFilter
 from skmse.stats import compare_groups
 
 COLOURS, TOLERANCES = ["white", "pink", "brown"], ["fixed", "varying"]
 SCALES, R = np.arange(1, 31), 0.2
+N_NOISES = 100  # of each colour, as in the paper
 Profiles = dict[tuple[str, int], pd.DataFrame]
 
 
 def estimator(tolerance: str, m: int) -> MultiscaleSampleEntropy:
     """Return the paper's estimator."""
     mse = MultiscaleSampleEntropy(
-        SCALES, m=m, r=R, tolerance=tolerance, coarse_graining="two_sided"
+        SCALES, m=m, r=R, tolerance=tolerance, coarse_graining="two_sided", nan_policy="skip"
     )
     return mse.set_output(transform="pandas")
 
@@ -58,12 +61,11 @@ def check_statements(fixed: pd.DataFrame, varying: pd.DataFrame, colours: pd.Ser
         "White: fixed scatters less (every SD ratio < 1)": (sd_ratio["white"].max(), -np.inf, 1),
         "Pink: fixed scatters less (every SD ratio < 1)": (sd_ratio["pink"].max(), -np.inf, 1),
     }
-    return pd.Series(
-        {
-            statement: f"{'holds' if low < value < high else 'FAILS'} {value:+.3f}"
-            for statement, (value, low, high) in statements.items()
-        }
-    )
+    verdicts = {}
+    for statement, (value, low, high) in statements.items():
+        verdict = "holds" if low < value < high else "does not hold"
+        verdicts[statement] = f"{value:+.3f} {verdict}"
+    return pd.Series(verdicts)
 
 
 def profiles(X: list[np.ndarray]) -> Profiles:
@@ -82,11 +84,15 @@ def plot_scatter(ax: object, mse: Profiles, m: int, rows: np.ndarray) -> None:
 def noise_experiment(X: list[np.ndarray], colours: pd.Series, figures: Path) -> Profiles:
     """Check the paper's statements, and draw its Figures 1 and 2."""
     mse = profiles(X)
-    verdicts = {
-        f"m={m}": check_statements(mse["fixed", m], mse["varying", m], colours.astype(str))
-        for m in (1, 2, 3)
-    }
-    show("The paper's statements on noise, which it makes for m=2", pd.DataFrame(verdicts), True)
+    if len(X) < N_NOISES * len(COLOURS):
+        print("\nA quick run has too few series to check the paper's statements on noise.")
+    else:
+        verdicts = {
+            f"m={m}": check_statements(mse["fixed", m], mse["varying", m], colours.astype(str))
+            for m in (1, 2, 3)
+        }
+        title = "The paper's statements on noise, which it makes for m=2"
+        show(title, pd.DataFrame(verdicts), index=True)
     key = f"{len(X) // 3} series of 8,400 samples of each noise, m = 2"
 
     figure, (axes,) = panels(1, 2, height=2.3, sharey=True)
@@ -185,10 +191,12 @@ def compare_groups_by_scale(
 
 def varying_tolerances(X: list[np.ndarray]) -> pd.DataFrame:
     """Return the varying tolerance at each scale, in SDs of the original series."""
-    sds = [
-        [np.mean([y.std(ddof=1) for y in coarse_grain(x, t, method="two_sided")]) for t in SCALES]
-        for x in (each / each.std(ddof=1) for each in X)
-    ]
+
+    def share_of_sd(x: np.ndarray, scale: int) -> float:
+        coarse = coarse_grain(x, scale, method="two_sided", nan_policy="skip")
+        return np.mean([np.nanstd(y, ddof=1) for y in coarse]) / np.nanstd(x, ddof=1)
+
+    sds = [[share_of_sd(x, scale) for scale in SCALES] for x in X]
     return R * pd.DataFrame(sds, columns=SCALES).add_prefix("r_")
 
 
@@ -217,12 +225,14 @@ def relate(
 def main() -> None:
     """Run the study."""
     parser = make_parser(__doc__, "recordings, a subfolder for each group")
-    parser.add_argument("--columns", nargs="+", help="the signals in each file; RR by default")
+    parser.add_argument("--columns", nargs="+", help="the signals in each file, RR first")
     options = parser.parse_args()
     if options.folder:
         columns = {name: name for name in options.columns} if options.columns else {"RR": None}
         signals, groups = read_signals(options.folder, columns)
-        signals = signals.apply(ArtifactCorrector().transform)
+        # Ectopic beats leave holes in every signal, and then each one's own artifacts do.
+        cleaning = EctopicFilter(fill="nan"), ArtifactCorrector(fill="nan"), Dequantizer()
+        signals = make_pipeline(*cleaning).fit_transform(signals)
     else:
         rng, n_each = np.random.default_rng(0), 4 if options.quick else 42
         groups = pd.Series(["female", "male"] * n_each)
@@ -234,7 +244,9 @@ def main() -> None:
                 for signal, (mean, sd, white) in kinds.items()
             }
         )
-    colours = pd.Series(pd.Categorical(np.repeat(COLOURS, 3 if options.quick else 100), COLOURS))
+    colours = pd.Series(
+        pd.Categorical(np.repeat(COLOURS, 3 if options.quick else N_NOISES), COLOURS)
+    )
     noises = [make_noise(8400, colour, random_state=seed) for seed, colour in enumerate(colours)]
     of_noise = noise_experiment(noises, colours, options.figures)
 
