@@ -25,12 +25,21 @@ from statsmodels.stats.multitest import multipletests
 
 from skmse import RefinedConditionalEntropy, TimeDomainFeatures
 from skmse.plot import plot_profiles
-from skmse.preprocessing import ArtifactCorrector, EctopicFilter, SegmentSelector, bazett_qtc
+from skmse.preprocessing import (
+    ArtifactCorrector,
+    EctopicFilter,
+    SegmentSelector,
+    bazett_qtc,
+    split_windows,
+)
 from skmse.stats import compare_groups
 
 BANDS = {"short": (1, 1), "medium": (2, 4), "long": (5, 12)}
 MEASURES = {"rmsce": "Conditional entropy", "rmsse": "Self entropy"}
-HOURS = {"day": ("14:00", "18:00"), "night": ("00:00", "04:00")}
+PERIODS = pd.DataFrame(
+    {"period": ["day", "night"], "start": ["14:00", "00:00"], "end": ["18:00", "04:00"]}
+)
+DAY_AND_NIGHT = PERIODS["period"].tolist()
 
 
 def simulated(quick: bool) -> tuple[pd.DataFrame, pd.Series]:
@@ -58,17 +67,31 @@ def as_table(rows: dict[str, list[pd.Series]]) -> pd.DataFrame:
     )
 
 
-def by_clock(signals: pd.DataFrame, groups: pd.Series) -> tuple[pd.DataFrame, pd.Series]:
-    """Cut the paper's hours out of each recording, if all have clock times in both."""
-    if not all(isinstance(x.index, pd.DatetimeIndex) for x in signals["HP"]):
-        return signals, groups
-    rows = {
-        f"{subject}_{period}": [x.between_time(*hours) for x in signals.loc[subject]]
-        for subject, (period, hours) in product(signals.index, HOURS.items())
-    }
-    if not all(len(hp) for hp, _ in rows.values()):
-        return signals, groups
-    return as_table(rows), groups.repeat(len(HOURS)).set_axis(list(rows))
+def by_clock(signals: pd.DataFrame, groups: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Cut out the paper's hours. Return the longest turn of each, and whose and when it is."""
+    parts = split_windows(signals, periods=PERIODS)
+    longest = parts["HP"].map(len).groupby(["record", "period"], sort=False).idxmax()
+    design = longest.index.to_frame(index=False, name=["subject", "period"])
+    design["group"] = groups[design["subject"]].to_numpy()
+    return parts.loc[longest].reset_index(drop=True), design
+
+
+def by_name(groups: pd.Series) -> pd.DataFrame:
+    """Take the subject and the period from names such as 07_night."""
+    names = groups.index.to_series()
+    design = names.str.extract(r"(?i)(?P<subject>.*)[_-](?P<period>day|night)$")
+    return design.assign(
+        subject=design["subject"].fillna(names),
+        period=design["period"].fillna("").str.lower(),
+        group=groups,
+    )
+
+
+def spans_day_and_night(hp: pd.Series) -> bool:
+    """Tell whether a recording has clock times in both of the periods."""
+    has_clock = isinstance(hp.index, pd.DatetimeIndex)
+    hours = zip(PERIODS["start"], PERIODS["end"], strict=True)
+    return has_clock and all(len(hp.between_time(*each)) for each in hours)
 
 
 def of_both(transformer: object, signals: pd.DataFrame) -> pd.DataFrame:
@@ -155,7 +178,7 @@ def draw_bands(
     groups = sorted(set(design["group"]))
     places = {
         (g, p): k + 0.36 * (j - 0.5)
-        for (k, g), (j, p) in product(enumerate(groups), enumerate(HOURS))
+        for (k, g), (j, p) in product(enumerate(groups), enumerate(DAY_AND_NIGHT))
     }
     for number, signal in enumerate(["HP", "QT"], start=3):
         figure, axes = panels(len(BANDS), 2, height=1.7, sharex=True, sharey="col")
@@ -166,7 +189,7 @@ def draw_bands(
             cells = (
                 by_band[feature].groupby([design["period"], design["group"]]).agg(["mean", "std"])
             )
-            for period, colour in zip(HOURS, COLOURS, strict=False):
+            for period, colour in zip(DAY_AND_NIGHT, COLOURS, strict=False):
                 mean, sd = cells.loc[period].loc[groups].T.to_numpy()
                 x = [places[group, period] for group in groups]
                 ax.bar(
@@ -214,20 +237,21 @@ def main() -> None:
         signals, groups = read_signals(options.folder, {"HP": None, "QT": options.qt}, times=True)
     else:
         signals, groups = simulated(options.quick)
-    signals, groups = by_clock(signals, groups)
+    if signals["HP"].map(spans_day_and_night).all():
+        signals, design = by_clock(signals, groups)
+    else:
+        design = by_name(groups)
     n_beats = min(5000, signals["HP"].map(len).min())
     segment = SegmentSelector(n_beats, start="random")
     # As in the paper, a spline replaces ectopic beats in both series, and then missing QT values.
     cleaning = EctopicFilter(fill="spline", max_fraction=0.05), ArtifactCorrector()
     signals = make_pipeline(segment, *cleaning).fit_transform(signals)
     source = f"{options.folder or 'Simulated data'}, {n_beats:,} beats"
-    print(f"{source}: {groups.value_counts().to_dict()}")
+    n_subjects = design.groupby("group")["subject"].nunique()
+    print(f"{source}; subjects: {n_subjects.to_dict()}")
 
-    design = signals.index.to_series().str.extract(r"(?i)(?P<subject>.*)[_-](?P<period>day|night)$")
-    design = design.assign(group=groups, period=design["period"].fillna("").str.lower())
-    is_paired = set(design["period"]) == {"day", "night"}
-    cells = groups + " " + design["period"] if is_paired else groups
-
+    is_paired = set(design["period"]) == set(DAY_AND_NIGHT)
+    cells = design["group"] + " " + design["period"] if is_paired else design["group"]
     by_scale = of_both(RefinedConditionalEntropy(), signals)
     by_band = of_both(RefinedConditionalEntropy(bands=BANDS), signals)
     time_domain = of_both(TimeDomainFeatures(), signals)
