@@ -34,6 +34,20 @@ def panels(
     return plt.subplots(rows, columns, **options)
 
 
+def _add_legend(figure: Figure, entries: list[tuple[object, str]]) -> None:
+    """Put it above the panels, in as many columns as fit the figure's width."""
+    handles, labels = zip(*entries, strict=True)
+    for n_columns in range(len(entries), 0, -1):
+        legend = figure.legend(
+            handles, labels, loc="outside upper center", ncols=n_columns, frameon=False
+        )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+        if n_columns == 1 or legend.get_window_extent().width < figure.bbox.width:
+            return
+        legend.remove()
+
+
 def save(figure: Figure, folder: Path, name: str, source: str, key: str) -> None:
     """Letter the panels, add the legend and the key, and save a PDF and a PNG."""
     entries = {}
@@ -47,15 +61,9 @@ def save(figure: Figure, folder: Path, name: str, source: str, key: str) -> None
                 is_same = entries.get(group, (None, label))[1] == label
                 entries[group] = handle, label if is_same else group
     if entries:
-        place = {
-            "loc": "outside upper center",
-            "ncols": len(entries) if len(entries) < 5 else 3,
-            "frameon": False,
-        }
-        for text in figure.legend(*zip(*entries.values(), strict=True), **place).get_texts():
-            text.set_parse_math(False)
+        _add_legend(figure, list(entries.values()))
     note = "Simulated data. " * source.startswith("Simulated") + f"Shown: {key}."
-    figure.supxlabel(note, x=0.01, ha="left", fontsize=7, color="0.3", parse_math=False)
+    figure.supxlabel(note, x=0.01, ha="left", fontsize=7, color="0.3", parse_math=False, wrap=True)
     folder.mkdir(parents=True, exist_ok=True)
     figure.savefig(folder / f"{name}.pdf")
     figure.savefig(folder / f"{name}.png", dpi=150)

@@ -4,6 +4,7 @@ Each file of a folder has a row for each beat, with RR in seconds and the respir
 beat. The simulated groups differ by construction, and say nothing about heart failure.
 """
 
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 import pingouin
 from _figures import COLOURS, panels, save
 from _study import can_compare, make_parser, read_signals, run, show, simulate
-from scipy.stats import ttest_rel
+from scipy import stats
 from sklearn.compose import ColumnTransformer
 
 from skmse import CrossMSE, MultiscaleSampleEntropy
@@ -52,8 +53,22 @@ def features(pairs: pd.DataFrame, **parameters: object) -> pd.DataFrame:
     return columns.set_output(transform="pandas").fit_transform(pairs)
 
 
-def test_groups(by_scale: pd.DataFrame, by_band: pd.DataFrame, groups: pd.Series) -> None:
-    """Run the mixed ANOVA of each measure, and the one-way ANOVA of each band."""
+def fishers_lsd(values: pd.Series, groups: pd.Series) -> pd.DataFrame:
+    """Test each pair of groups by t, with the variance pooled over all the groups."""
+    by_group = values.dropna().groupby(groups)
+    means = by_group.mean()
+    sizes = by_group.size()
+    degrees = sizes.sum() - len(sizes)
+    pooled_variance = (by_group.var() * (sizes - 1)).sum() / degrees
+    rows = []
+    for a, b in combinations(means.index, 2):
+        t = (means[a] - means[b]) / np.sqrt(pooled_variance * (1 / sizes[a] + 1 / sizes[b]))
+        rows.append((a, b, t, 2 * stats.t.sf(abs(t), degrees)))
+    return pd.DataFrame(rows, columns=["group_a", "group_b", "t", "p"])
+
+
+def test_profiles(by_scale: pd.DataFrame, groups: pd.Series) -> None:
+    """Run the mixed ANOVA of each measure, and compare the groups' means over the scales."""
     for measure, data in to_long(by_scale.assign(group=groups)).groupby("measure", sort=False):
         data = data.groupby("record").filter(lambda record: record["value"].notna().all())
         complete = data.groupby("record")["group"].first()
@@ -62,21 +77,25 @@ def test_groups(by_scale: pd.DataFrame, by_band: pd.DataFrame, groups: pd.Series
             given = {"dv": "value", "within": "scale", "between": "group", "subject": "record"}
             anova = pingouin.mixed_anova(data, correction=False, **given)
             show("Mixed ANOVA", anova[["Source", "DF1", "DF2", "F", "p_unc"]])
-            means = data.groupby(["record", "group"], as_index=False)["value"].mean()
-            pairs = pingouin.pairwise_tests(means, "value", between="group", correction=False)
-            show("Pairs of groups, unadjusted", pairs[["A", "B", "T", "p_unc"]])
+            show("Fisher's LSD", fishers_lsd(data.groupby("record")["value"].mean(), complete))
 
+
+def test_bands(by_band: pd.DataFrame, groups: pd.Series) -> pd.DataFrame | None:
+    """Run the one-way ANOVA of each band. Return its pairs, as `plot_bands` takes them."""
     rows = {}
+    comparisons = []
     for feature in by_band:
         data = pd.DataFrame({"value": by_band[feature], "group": groups}).dropna()
-        if data["group"].nunique() > 1 and data["group"].value_counts().min() > 1:
-            pairs = pingouin.pairwise_tests(data, "value", between="group", correction=False)
-            rows[feature] = {
-                "n": len(data),
-                "groups": pingouin.anova(data, "value", "group").loc[0, "p_unc"],
-                **dict(zip(pairs["A"] + " / " + pairs["B"], pairs["p_unc"], strict=True)),
-            }
-    show("One-way ANOVA of each band, and its pairs: p", pd.DataFrame(rows).T, True)
+        if data["group"].nunique() < 2 or data["group"].value_counts().min() < 2:
+            continue
+        overall = pingouin.anova(data, "value", "group").loc[0, "p_unc"]
+        pairs = fishers_lsd(data["value"], data["group"])
+        names = pairs["group_a"] + " / " + pairs["group_b"]
+        rows[feature] = {"n": len(data), "groups": overall, **pairs["p"].set_axis(names)}
+        # A pair counts only where the groups differ at all, which is what protects this test.
+        comparisons.append(pairs.assign(feature=feature, p_adjusted=pairs["p"].clip(overall)))
+    show("One-way ANOVA of each band, and Fisher's LSD: p", pd.DataFrame(rows).T, True)
+    return pd.concat(comparisons) if comparisons else None
 
 
 def test_signals(by_scale: pd.DataFrame, groups: pd.Series) -> None:
@@ -103,7 +122,7 @@ def test_signals(by_scale: pd.DataFrame, groups: pd.Series) -> None:
 def paired_t(a: np.ndarray, b: np.ndarray) -> float:
     """Return p over the recordings in which both are defined."""
     both = ~np.isnan(a + b)
-    return ttest_rel(a[both], b[both]).pvalue if both.sum() > 2 else np.nan
+    return stats.ttest_rel(a[both], b[both]).pvalue if both.sum() > 2 else np.nan
 
 
 def show_controls(pairs: pd.DataFrame) -> None:
@@ -124,15 +143,10 @@ def show_controls(pairs: pd.DataFrame) -> None:
     show(title, pd.DataFrame(moved).agg(["median", "max"]).T, True)
 
 
-def draw(
-    pairs: pd.DataFrame,
-    by_scale: pd.DataFrame,
-    by_band: pd.DataFrame,
-    groups: pd.Series,
-    source: str,
-    folder: Path,
+def draw_series_and_profiles(
+    pairs: pd.DataFrame, by_scale: pd.DataFrame, groups: pd.Series, source: str, folder: Path
 ) -> None:
-    """Draw the paper's Figures 1 to 3."""
+    """Draw the paper's Figures 1 and 2."""
     members = groups.groupby(groups).indices
     figure, axes = panels(len(members), 2, height=1.2, sharex=True, sharey="col")
     for (group, own), row in zip(members.items(), axes, strict=True):
@@ -160,12 +174,19 @@ def draw(
         ax.label_outer()
     save(figure, folder, "coupling_figure_2", source, "mean ± SE")
 
-    figure, (axes,) = panels(1, len(MEASURES), height=2.1, sharey=True)
+
+def draw_bands(
+    by_band: pd.DataFrame, groups: pd.Series, pairs: pd.DataFrame | None, source: str, folder: Path
+) -> None:
+    """Draw the paper's Figure 3, with the pairs of groups that differ."""
+    figure, (axes,) = panels(1, len(MEASURES), height=2.6)
     for (measure, name), ax in zip(MEASURES.items(), axes, strict=True):
-        plot_bands(by_band, groups, measure=measure, bands=BANDS, legend=False, ax=ax)
-        ax.set(title=name, ylabel="Sample entropy")
-        ax.label_outer()
-    save(figure, folder, "coupling_figure_3", source, "each recording, and mean ± SE")
+        is_tested = pairs is not None and pairs["feature"].str.startswith(measure).any()
+        given = {"measure": measure, "comparison": pairs if is_tested else None}
+        plot_bands(by_band, groups, bands=BANDS, legend=False, ax=ax, **given)
+        ax.set(title=name, ylabel="Sample entropy" if ax is axes[0] else "")
+    key = "not tested" if pairs is None else "* p < 0.05 by Fisher's LSD, after the ANOVA"
+    save(figure, folder, "coupling_figure_3", source, f"each recording, and mean ± SE; {key}")
 
 
 def main() -> None:
@@ -194,12 +215,15 @@ def main() -> None:
     by_band = features(
         pairs, coarse_graining=options.coarse_graining, bands=BANDS, on_undefined="ignore"
     )
+    comparison = None
     if can_compare(groups):
-        test_groups(by_scale, by_band, groups)
+        test_profiles(by_scale, groups)
+        comparison = test_bands(by_band, groups)
     test_signals(by_scale, groups)
 
     show_controls(pairs)
-    draw(pairs, by_scale, by_band, groups, source, options.figures)
+    draw_series_and_profiles(pairs, by_scale, groups, source, options.figures)
+    draw_bands(by_band, groups, comparison, source, options.figures)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,9 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.formula.api import ols
 
+from skmse.datasets import make_noise
 from tests.helpers import ROOT, pink, run_python, sampled_rr, write_files
 
 pytestmark = pytest.mark.slow
@@ -18,10 +20,14 @@ pytestmark = pytest.mark.slow
 EXAMPLES = ROOT / "examples"
 STUDIES = {
     "compare_trained_and_sedentary": (["Differenced series", "Entropy: AUC"], 3, 3),
-    "compare_tolerances": (["statements on noise", "Mann-Whitney at each scale"], 9, 7),
-    "compare_day_and_night": (["Pearson", "Two-way ANOVA", "AMC against SMC, in 4 folds"], 4, 4),
+    "compare_tolerances": (["too few series to check", "Mann-Whitney at each scale"], 9, 7),
+    "compare_day_and_night": (
+        ["{'AMC': 4,", "Pearson", "Two-way ANOVA", "AMC against SMC, in 4 folds"],
+        4,
+        4,
+    ),
     "measure_cardiorespiratory_coupling": (
-        ["Mixed ANOVA", "repeated-measures ANOVA", "Table 2", "shifted by half"],
+        ["Mixed ANOVA", "Fisher's LSD", "repeated-measures ANOVA", "Table 2", "shifted by half"],
         3,
         3,
     ),
@@ -81,6 +87,28 @@ def test_a_figure_without_tests_does_not_explain_stars(run, name, folder, tmp_pa
     output = run(name, "--quick", "ungrouped").stdout
     assert re.search(r"\(ungrouped(, 2,500 beats)?;.*; not tested\)", output)
     assert "p < 0.05" not in output
+
+
+def test_fishers_lsd_is_the_t_of_a_linear_model(monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES)
+    with matplotlib.rc_context():
+        example = runpy.run_path(str(EXAMPLES / "measure_cardiorespiratory_coupling.py"))
+    data = pd.DataFrame({"value": pink(15), "group": list("aaaabbbbbcccccc")})
+    pairs = example["fishers_lsd"](data["value"], data["group"])
+    model = ols("value ~ group", data).fit()
+    assert pairs["p"][:2].tolist() == pytest.approx(model.pvalues[1:].tolist())
+
+
+def test_the_statements_on_noise_are_judged(monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES)
+    with matplotlib.rc_context():
+        example = runpy.run_path(str(EXAMPLES / "compare_tolerances.py"))
+    colours = pd.Series(np.repeat(example["COLOURS"], 20))
+    X = [make_noise(8400, colour, random_state=k) for k, colour in enumerate(colours)]
+    fixed, varying = (example["estimator"](each, 2).transform(X) for each in ("fixed", "varying"))
+    statement = "White, fixed: falls (every step < 0)"
+    assert example["check_statements"](fixed, varying, colours)[statement].endswith(" holds")
+    assert example["check_statements"](varying, fixed, colours)[statement].endswith("not hold")
 
 
 def scores(output):
