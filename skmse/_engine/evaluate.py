@@ -43,14 +43,14 @@ def check_policies(nan_policy: str, on_undefined: str) -> None:
 
 def evaluate(
     measure: Measure,
-    batch: Checked,
+    checked: Checked,
     scales: Sequence[int],
     on_undefined: str,
     n_jobs: int | None = 1,
     progress_title: str | None = None,
 ) -> Floats:
     """Return the values by recording, name and scale, and warn about what was found."""
-    recordings = batch.recordings
+    recordings = checked.recordings
     values = np.full((len(recordings), len(scales), len(measure.names)), np.nan)
     causes = np.zeros(values.shape[:2], np.uint8)
     findings: list[Finding] = []
@@ -70,11 +70,11 @@ def evaluate(
                 findings += found
                 progress.advance(task.work)
     except RecordingError as error:
-        raise _named(error, batch.name) from error.__cause__
+        raise _named(error, checked.name) from error.__cause__
     finally:
         results.close()
 
-    _report(measure, batch, scales, on_undefined, values, causes, findings)
+    _report(measure, checked, scales, on_undefined, values, causes, findings)
     return values.transpose(0, 2, 1)
 
 
@@ -86,12 +86,12 @@ def evaluate_one(
     measure.draw()
     check_length(len(recording[0]), INPUT, measure.longest([scale], len(recording)))
     screened = apply_nan_policy(recording, INPUT, nan_policy)
-    batch = Checked([screened], the_input)
+    checked = Checked([screened], the_input)
     if screened is None:
-        report_doubts(measure, [], batch.recordings, batch.name, batch.doubts)
+        report_doubts(measure, [], checked.recordings, checked.name, checked.doubts)
         return np.full(len(measure.names), np.nan)
     (values, causes), findings = _run(measure, [0], [screened], [scale], True)
-    _report(measure, batch, [scale], on_undefined, values[None], causes[None], findings)
+    _report(measure, checked, [scale], on_undefined, values[None], causes[None], findings)
     row: Floats = values[0]
     return row
 
@@ -128,18 +128,24 @@ def _run(
 
 def _report(
     measure: Measure,
-    batch: Checked,
+    checked: Checked,
     scales: Sequence[int],
     on_undefined: str,
     values: Floats,
     causes: np.ndarray,
     findings: list[Finding],
 ) -> None:
-    report_doubts(measure, findings, batch.recordings, batch.name, batch.doubts)
+    report_doubts(measure, findings, checked.recordings, checked.name, checked.doubts)
     if on_undefined != "ignore" and np.count_nonzero(causes):
         places = np.array(scales) if isinstance(measure, MultiscaleMeasure) else None
         report_undefined(
-            values, causes, places, batch.name, on_undefined, batch.is_one_column, measure.command
+            values,
+            causes,
+            places,
+            checked.name,
+            on_undefined,
+            checked.is_one_column,
+            measure.command,
         )
 
 

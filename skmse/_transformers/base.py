@@ -110,10 +110,10 @@ class FeatureTransformer(RecordingTransformer):
         return self._features(X, reset=True)
 
     def _features(self, X: Any, reset: bool) -> Floats:
-        measure, columns, batch = self._begin(X, reset)
+        measure, columns, checked = self._begin(X, reset)
         n_jobs = getattr(self, "n_jobs", None)
         title = type(self).__name__ if getattr(self, "verbose", False) else None
-        values = evaluate(measure, batch, columns.scales, self.on_undefined, n_jobs, title)
+        values = evaluate(measure, checked, columns.scales, self.on_undefined, n_jobs, title)
         return columns.table(values)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
@@ -160,9 +160,9 @@ class FeatureTransformer(RecordingTransformer):
             if collection.doubt:
                 raise ValueError(f"{collection.doubt} As it is: {error}") from None
             raise
-        return measure, columns, self._batch(measure, collection, recordings)
+        return measure, columns, self._as_checked(measure, collection, recordings)
 
-    def _batch(
+    def _as_checked(
         self, measure: Measure, collection: Collection, recordings: list[Recording | None]
     ) -> Checked:
         """Hand the checked recordings over. A measure that needs more of them looks here."""
@@ -195,14 +195,14 @@ class MultiscaleTransformer(FeatureTransformer):
         check_verbose(self.verbose)
         return ScaleColumns(self.scales, self.bands, self.pool)
 
-    def _batch(
+    def _as_checked(
         self, measure: Measure, collection: Collection, recordings: list[Recording | None]
     ) -> Checked:
-        batch = super()._batch(measure, collection, recordings)
+        checked = super()._as_checked(measure, collection, recordings)
         if self.bands is None and check_choices("pool", self.pool, POOLS) != ("mean",):
             unused = f"pool={self.pool!r} was not used: there are no bands of scales to pool."
-            return batch._replace(doubts=[*batch.doubts, unused])
-        return batch
+            return checked._replace(doubts=[*checked.doubts, unused])
+        return checked
 
 
 @cache

@@ -70,7 +70,7 @@ class FrequencyDomainFeatures(FeatureTransformer):
         self.nan_policy = nan_policy
         self.on_undefined = on_undefined
 
-    def _batch(
+    def _as_checked(
         self, measure: Measure, collection: Collection, recordings: list[Recording | None]
     ) -> Checked:
         assert isinstance(measure, BandPowers)
@@ -86,8 +86,8 @@ class FrequencyDomainFeatures(FeatureTransformer):
             is_closed_up = self.nan_policy == "omit"
             if recording and times is not None and verdict.per_second and not is_closed_up:
                 recordings[row] = (_with_lost_beats(recording[0], times, verdict.per_second),)
-        batch = super()._batch(measure, collection, recordings)
-        return batch._replace(doubts=[*batch.doubts, *doubts])
+        checked = super()._as_checked(measure, collection, recordings)
+        return checked._replace(doubts=[*checked.doubts, *doubts])
 
 
 def _describe_rodents(collection: Collection, verdicts: dict[int, Verdict]) -> list[Advice]:

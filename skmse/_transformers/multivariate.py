@@ -17,20 +17,20 @@ class _MultivariateTransformer(MultiscaleTransformer):
 
     _series_per_recording = ANY_CHANNELS
 
-    def _batch(
+    def _as_checked(
         self, measure: Measure, collection: Collection, recordings: list[Recording | None]
     ) -> Checked:
-        batch = super()._batch(measure, collection, recordings)
+        checked = super()._as_checked(measure, collection, recordings)
         n_rows = len(recordings)
         n_samples = len(collection.recordings[0][0])
         could_be_channels = 1 < n_rows <= MAX_CHANNELS and n_samples >= max(n_rows, _FEWEST_SAMPLES)
         if not collection.is_matrix or not could_be_channels:
-            return batch
+            return checked
         doubt = (
             f"X is a matrix, so each of its {n_rows} rows was taken for a recording of one "
             "channel. If they are the channels of one recording x, pass [x]."
         )
-        return batch._replace(doubts=[*batch.doubts, doubt])
+        return checked._replace(doubts=[*checked.doubts, doubt])
 
 
 class MultivariateSampleEntropy(_MultivariateTransformer):

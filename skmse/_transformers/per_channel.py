@@ -65,9 +65,9 @@ class PerChannel(Wrapper):
         ndarray of shape (n_recordings, n_features)
             By channel, and then by the wrapped transformer's columns.
         """
-        batch, names = self._split(X, reset=False)
-        result = self._apply(batch)
-        n_recordings = len(batch) // len(names)
+        parts, names = self._split(X, reset=False)
+        result = self._apply(parts)
+        n_recordings = len(parts) // len(names)
         if not self._gives_series():
             return np.asarray(result, np.float64).reshape(n_recordings, -1)
         cells = _series_in(result).reshape(n_recordings, -1)

@@ -51,14 +51,14 @@ class TimeDomainFeatures(FeatureTransformer):
         self.nan_policy = nan_policy
         self.on_undefined = on_undefined
 
-    def _batch(
+    def _as_checked(
         self, measure: Measure, collection: Collection, recordings: list[Recording | None]
     ) -> Checked:
         assert isinstance(measure, TimeDomain)
-        batch = super()._batch(measure, collection, recordings)
+        checked = super()._as_checked(measure, collection, recordings)
         if not measure.needs_intervals:
-            return batch
+            return checked
         verdicts = judge_for_measure(collection, is_stated=False)
-        return batch._replace(
-            doubts=[*batch.doubts, *describe_doubts(collection, verdicts.items())]
+        return checked._replace(
+            doubts=[*checked.doubts, *describe_doubts(collection, verdicts.items())]
         )

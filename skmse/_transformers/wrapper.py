@@ -55,14 +55,14 @@ class Wrapper(RecordingTransformer, ABC):
             )
         return clone(self.transformer)
 
-    def _try_out(self, batch: Any) -> None:
+    def _try_out(self, parts: Any) -> None:
         """Fit a copy of the wrapped transformer to one part, to check it and learn its names."""
         with collecting():  # transform gives the warnings
-            self._note_names(self._fresh().fit(batch.iloc[:1]))
+            self._note_names(self._fresh().fit(parts.iloc[:1]))
 
-    def _apply(self, batch: Any) -> Any:
+    def _apply(self, parts: Any) -> Any:
         inner = self._fresh()
-        result = inner.fit_transform(batch)
+        result = inner.fit_transform(parts)
         self._note_names(inner)
         return result
 
