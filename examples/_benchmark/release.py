@@ -32,7 +32,8 @@ while sys.stdin.buffer.peek(1):
     sys.stdout.flush()
 """
 _FIRST_CALL = """
-import numpy, skmse
+import numpy, skmse, warnings
+warnings.simplefilter("ignore", skmse.ResolutionWarning)
 beats = numpy.random.default_rng(0).normal(100, 6, 5000).round()
 skmse.MultiscaleSampleEntropy().transform([beats])
 """

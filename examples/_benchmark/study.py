@@ -97,7 +97,7 @@ def _with_neurokit(folder: Path) -> pd.DataFrame:
         rr = np.diff(peaks).astype(float)
         boxes = {"alpha1": np.arange(4, 17), "alpha2": np.arange(16, 65)}
         alphas = {k: neurokit2.fractal_dfa(rr, n, overlap=False)[0] for k, n in boxes.items()}
-        given = {"scale": np.arange(1, 21), "dimension": 2, "tolerance": 0.15 * rr.std(ddof=1)}
+        given = {"scale": list(range(1, 21)), "dimension": 2, "tolerance": 0.15 * rr.std(ddof=1)}
         curve = neurokit2.entropy_multiscale(rr, method="MSEn", **given)[1]["Value"]
         usual = neurokit2.hrv_time(peaks, 1000).join(
             neurokit2.hrv_frequency(peaks, 1000, interpolation_rate=4)
