@@ -34,21 +34,21 @@ def blocks(text, language):
 def recordings(tmp_path_factory):
     """The folder that the first analysis writes."""
     with chdir(folder := tmp_path_factory.mktemp("practice")):
-        exec(blocks(text_of("index.md"), "python")[0], {})
+        exec(blocks(text_of("tutorial.md"), "python")[0], {})
     return folder / "recordings"
 
 
 @pytest.mark.filterwarnings("error::skmse.ResolutionWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_code_runs(page, recordings, tmp_path, monkeypatch):
-    if page.name != "index.md":
+    if page.name != "tutorial.md":
         shutil.copytree(recordings, tmp_path / "recordings")
     monkeypatch.chdir(tmp_path)
     text, namespace = page.read_text(encoding="utf-8"), {"__name__": "page"}
     for code in blocks(text, "python"):
         exec(compile(code, page.name, "exec"), namespace)
     plt.close("all")
-    for command in re.findall(r"(?m)^skmse (features .*)", text):
+    for command in re.findall(r"(?m)^skmse (features .*)", text.replace("\\\n", "")):
         assert main(shlex.split(command)) == 0
     for recipe in blocks(text, "toml"):
         (tmp_path / "own.toml").write_text(recipe)
@@ -67,7 +67,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_reference_has_every_public_module():
-    assert sorted(re.findall(r"<!-- names of (\S+) -->", text_of("api.md"))) == MODULES
+    assert sorted(re.findall(r"(?m)^   (skmse\S*)$", text_of("api.md"))) == MODULES
 
 
 def test_every_measure_and_flag_is_described(capsys):
