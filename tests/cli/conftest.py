@@ -23,7 +23,7 @@ def run(tmp_path, capsys):
         table = None
         if status < 2 and output.exists():
             table = pd.read_csv(output, dtype=str).set_index("record")
-            numbers = table.columns.drop(["group", "sex"], errors="ignore")
+            numbers = table.columns.drop(["group", "period", "sex"], errors="ignore")
             table = table.astype(dict.fromkeys(numbers, float))  # to the last bit
         assert not list(tmp_path.rglob("*.tmp"))
         return status, table, capsys.readouterr().err

@@ -99,6 +99,14 @@ def test_what_a_release_stored_still_holds(run, seeded, table, arguments):
     pd.testing.assert_frame_equal(actual, expected, check_dtype=False, rtol=1e-8)
 
 
+def test_a_stored_recipe_with_periods_still_holds(run, seeded, tmp_path):
+    (seeded / "protocol.csv").write_text("period,start,end\nrest,0,15 min\ntilt,20 min,40 min\n")
+    status, _, _ = run(seeded, "--recipe", STORED / "recipe-1-periods.toml")
+    expected = pd.read_csv(STORED / "recipe-1-periods.csv")
+    assert status == 0
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "out.csv"), expected, rtol=1e-8)
+
+
 def test_a_whole_study_of_fantasia(run, data, tmp_path):
     given = [
         "--normal-beats",
