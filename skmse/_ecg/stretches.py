@@ -46,5 +46,6 @@ def _clipped(ecg: Floats, fs: float) -> Ints:
     for extreme in (np.max, np.min):
         dwells = (seconds == extreme(seconds, axis=1)[:, None]).mean(axis=1) >= _CLIPPED_SHARE
         is_baseline = np.count_nonzero(dwells) > 0.8 * len(dwells)
-        is_clipped |= dwells & ~is_baseline
+        if not is_baseline:
+            is_clipped |= dwells
     return runs_of(is_clipped) * size
