@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+collect_ignore = ["typed"]  # a program for mypy, which must not be run
+
 os.environ["MPLBACKEND"] = "Agg"  # for the examples too, which run in their own processes
 
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
