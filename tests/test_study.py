@@ -43,7 +43,7 @@ def test_the_command_the_run_and_the_pipeline_agree(folder, tmp_path, table):
     study.save(recipe)
     main(["features", str(folder), "-o", str(tmp_path / "out.csv"), "--recipe", str(recipe)])
     names = study.pipeline().get_feature_names_out()
-    exactly = dict.fromkeys(names, lambda cell: float(cell or "nan"))
+    exactly = dict.fromkeys([*names, "ectopic_fraction"], lambda cell: float(cell or "nan"))
     written = pd.read_csv(tmp_path / "out.csv", index_col="record", converters=exactly)
     pd.testing.assert_frame_equal(Study(recipe).run(folder).features, written, check_exact=True)
 
