@@ -103,7 +103,7 @@ def test_the_statements_on_noise_are_judged(monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES)
     with matplotlib.rc_context():
         example = runpy.run_path(str(EXAMPLES / "compare_tolerances.py"))
-    colours = pd.Series(np.repeat(example["COLOURS"], 20))
+    colours = pd.Series(np.repeat(example["COLOURS"], example["N_NOISES"]))
     X = [make_noise(8400, colour, random_state=k) for k, colour in enumerate(colours)]
     fixed, varying = (example["estimator"](each, 2).transform(X) for each in ("fixed", "varying"))
     statement = "White, fixed: falls (every step < 0)"
