@@ -42,10 +42,10 @@ def test_the_command_the_run_and_the_pipeline_agree(folder, tmp_path, table):
     recipe = tmp_path / "study.toml"
     study.save(recipe)
     main(["features", str(folder), "-o", str(tmp_path / "out.csv"), "--recipe", str(recipe)])
-    names = study.pipeline().get_feature_names_out()
-    exactly = dict.fromkeys([*names, "ectopic_fraction"], lambda cell: float(cell or "nan"))
+    table_of_run = Study(recipe).run(folder).features
+    exactly = dict.fromkeys(table_of_run.select_dtypes(float), lambda cell: float(cell or "nan"))
     written = pd.read_csv(tmp_path / "out.csv", index_col="record", converters=exactly)
-    pd.testing.assert_frame_equal(Study(recipe).run(folder).features, written, check_exact=True)
+    pd.testing.assert_frame_equal(table_of_run, written, check_exact=True)
 
     pipeline = pickle.loads(pickle.dumps(study.pipeline()))
     features = pipeline.fit_transform(read_cohort(folder, times=True)["series"])
