@@ -1,8 +1,8 @@
 """Each statement and recipe of docs/agreement.md, run against the library that it is about."""
 
+import importlib
 import math
 
-import antropy
 import EntropyHub
 import neurokit2
 import numpy as np
@@ -18,6 +18,12 @@ from tests.helpers import pink
 x, v = pink(1003), pink(1003, 1)
 POPULATION = math.sqrt(1 - 1 / len(x))  # turns an SD with ddof=1 into one with ddof=0
 INTEGERS = np.random.default_rng(0).integers(0, 10, 5000).astype(float)
+
+
+@pytest.fixture(scope="module")
+def antropy():
+    """Its import compiles for ten seconds, which only the process that needs it should wait for."""
+    return importlib.import_module("antropy")
 
 
 def same(actual, expected):
@@ -36,7 +42,7 @@ def absolute(series, r):
     return skmse.sample_entropy(series, r=r, tolerance="absolute")
 
 
-def test_antropy():
+def test_antropy(antropy):
     same(antropy.sample_entropy(x), skmse.sample_entropy(x, r=0.2 * POPULATION))
     same(antropy.sample_entropy(INTEGERS, tolerance=1.0), absolute(INTEGERS, 1))
     same(antropy.sample_entropy(INTEGERS[:4999], tolerance=1.0), absolute(INTEGERS[:4999], 0.5))
@@ -49,7 +55,7 @@ def test_neurokit_sample_entropy():
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_no_matches_give_infinity_elsewhere():
+def test_no_matches_give_infinity_elsewhere(antropy):
     few = pink(15)
     assert antropy.sample_entropy(few, tolerance=0.3) == np.inf
     assert neurokit2.entropy_sample(few, tolerance=0.3)[0] == np.inf
@@ -137,7 +143,7 @@ def test_fuzzy_entropy():
     same(neurokit2.entropy_fuzzy(x, tolerance=0.15)[0], skmse.fuzzy_entropy(x, n=1))
 
 
-def test_permutation_and_approximate_entropy():
+def test_permutation_and_approximate_entropy(antropy):
     same(antropy.perm_entropy(x) * math.log(2), skmse.permutation_entropy(x))
     same(antropy.app_entropy(x), skmse.approximate_entropy(x, r=0.2 * POPULATION))
 
