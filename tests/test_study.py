@@ -92,7 +92,7 @@ class SlowSampleEntropy(EntropyOfOneSeries):
 
     def count(self, series):
         templates = series.templates(self.m + 1)
-        close = np.abs(templates[:, None] - templates) <= 0.15 * series.sd
+        close = np.abs(templates[:, None] - templates) <= 0.15 * series.fixed_sd
         return np.triu([close[..., :-1].all(axis=2), close.all(axis=2)], 1).sum(axis=(1, 2))
 
     def entropy(self, counts):

@@ -22,8 +22,9 @@ class OneSeries:
 
     values: Floats
     delay: int
-    mean: float
-    sd: float
+    fixed_mean: float
+    """The original's mean, the same at every scale. For a graining by spread, that of scale 5."""
+    fixed_sd: float
     tie_width: float
     """Values this close are meant as equal. Compare with it, or the unit will decide ties."""
 
