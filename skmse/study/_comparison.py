@@ -158,6 +158,12 @@ def _scores(
     )
 
 
+def decimals_of_interval(low: float, high: float) -> int:
+    """Return two, or three where two would hide on which side of zero a bound lies."""
+    is_hidden = any(bound != 0 and round(bound, 2) == 0 for bound in (low, high))
+    return 3 if is_hidden else 2
+
+
 def verdict_on(scores: pd.DataFrame) -> str:
     """Say in one sentence whether entropy adds anything."""
     if BOTH not in scores.index:
@@ -165,7 +171,8 @@ def verdict_on(scores: pd.DataFrame) -> str:
             "To see whether entropy adds anything, measure both an entropy and a standard measure."
         )
     gain, low, high = scores.loc[[BOTH], ["gain", "gain_low", "gain_high"]].to_numpy()[0]
-    size = f"the AUC changes by {gain:+.2f} (95% interval {low:+.2f} to {high:+.2f})"
+    form = f"+z.{decimals_of_interval(low, high)}f"
+    size = f"the AUC changes by {gain:{form}} (95% interval {low:{form}} to {high:{form}})"
     if low > 0:
         return f"Entropy adds to the standard measures here: {size}."
     return f"There is no evidence here that entropy adds to the standard measures: {size}."

@@ -3,9 +3,11 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from skmse.stats import compare_feature_sets, compare_groups
+from skmse.study._comparison import verdict_on
 from skmse.study._report import numbers
 from tests.helpers import pink, write_files
 from tests.report.conftest import run
@@ -170,3 +172,18 @@ def test_it_does_not_say_where_the_files_lie(hearts, tmp_path):
     page = report_of(run({"steps": {"ectopic": {"max_fraction": 0.01}}}, folder), tmp_path)
     assert "old/s00.txt" in notes_of(page)[0]
     assert str(tmp_path) not in text_of(page)
+
+
+@pytest.mark.parametrize(
+    ("low", "in_table", "start", "end"),
+    [
+        (-0.003, "0.012 (-0.003 to 0.026)", "There is no evidence", "-0.003 to +0.026)."),
+        (0.003, "0.012 (0.003 to 0.026)", "Entropy adds", "+0.003 to +0.026)."),
+        (-0.02, "0.01 (-0.02 to 0.03)", "There is no evidence", "-0.02 to +0.03)."),
+    ],
+)
+def test_a_bound_near_zero_keeps_its_sign(low, in_table, start, end):
+    scores = pd.DataFrame({"gain": 0.012, "gain_low": low, "gain_high": 0.026}, index=["both"])
+    assert verdict_on(scores).startswith(start)
+    assert verdict_on(scores).endswith(end)
+    assert numbers.with_interval(0.012, low, 0.026) == in_table.replace("-", numbers.MINUS)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 
+from skmse.study._comparison import decimals_of_interval
+
 MISSING = "\N{EN DASH}"
 MINUS = "\N{MINUS SIGN}"
 
@@ -66,4 +68,5 @@ def p_value(p: float) -> str:
 
 def with_interval(value: float, low: float, high: float) -> str:
     """Write a score and its interval."""
-    return f"{number(value, 2)} ({number(low, 2)} to {number(high, 2)})"
+    decimals = decimals_of_interval(low, high)
+    return f"{number(value, decimals)} ({number(low, decimals)} to {number(high, decimals)})"
