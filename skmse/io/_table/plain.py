@@ -21,7 +21,6 @@ _MISSING = ["", "NaN", "nan", "NA"]
 # Before 3.1, pandas' fast parser gets the last digit of a long number wrong.
 _ROUNDS_WRONGLY = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT_DIGITS = 15
-_IS_ALWAYS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 _SAMPLE_ROWS = 50
 
 
@@ -104,7 +103,7 @@ def _parse(content: bytes, start: int, layout: Layout, mark: str, is_long: bool)
     kinds = {k: object if is_time(name) else "category" for k, name in enumerate(layout.names)}
 
     def attempt(**options: Any) -> pd.DataFrame:
-        if is_long and not _IS_ALWAYS_EXACT:
+        if is_long:
             options["float_precision"] = "round_trip"
         file = io.BytesIO(content)
         file.seek(start)
