@@ -1,15 +1,13 @@
 """Who is in each group, and how many of their beats were measured."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 from scipy.stats import kruskal
 
 from skmse.io._names import is_subject
-from skmse.study._report.numbers import MISSING, decimals_of_row, mean_and_sd, number, percent
-
-STATISTICS: list[Any] = ["mean", "std", "count"]
+from skmse.study._report.numbers import MISSING, number, percent, with_sizes
 
 _MOST_KINDS = 6  # a column of text with more is a name or a comment
 _MOST_TRAITS = 12
@@ -76,18 +74,10 @@ def _traits(traits: pd.DataFrame, group: pd.Series, groups: list[str]) -> Iterat
         numbers = pd.to_numeric(known, errors="coerce").astype(float)
         is_a_code = set(numbers) <= {0, 1, 2}
         if numbers.notna().mean() >= _MOSTLY and not is_a_code:
-            yield Row(title, cells_of(numbers.groupby(group).agg(STATISTICS).reindex(groups)))
+            found = numbers.groupby(group).agg(["mean", "std", "count"]).reindex(groups)
+            yield Row(title, with_sizes(found["mean"], found["std"], found["count"]))
         elif known.nunique() <= _MOST_KINDS:
             yield Row(title, [_counts(known[group[known.index] == each]) for each in groups])
-
-
-def cells_of(statistics: pd.DataFrame) -> list[str]:
-    """Write each row of the `STATISTICS` as "mean ± SD (n)", all with the same decimals."""
-    decimals = decimals_of_row(statistics["mean"], statistics["std"])
-    return [
-        f"{mean_and_sd(mean, sd, decimals)} (n = {n:,.0f})" if n > 0 else f"{MISSING} (n = 0)"
-        for mean, sd, n in statistics.to_numpy()
-    ]
 
 
 def _counts(kinds: pd.Series) -> str:

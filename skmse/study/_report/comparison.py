@@ -7,14 +7,7 @@ import pandas as pd
 from skmse.study._comparison import TEST_NAMES
 from skmse.study._report.cohort import Row
 from skmse.study._report.columns import Column
-from skmse.study._report.numbers import (
-    MISSING,
-    decimals_of_row,
-    mean_and_sd,
-    number,
-    p_value,
-    with_interval,
-)
+from skmse.study._report.numbers import MISSING, number, p_value, with_interval, with_sizes
 
 _LEVEL = 0.05
 
@@ -64,14 +57,11 @@ def _test(test: Any, titles: dict[str, str]) -> Test:
     means = test.mean_a, test.mean_b
     sizes = test.n_a, test.n_b
     sds = test.se_a * test.n_a**0.5, test.se_b * test.n_b**0.5
-    decimals = decimals_of_row(means, sds)
-    cells = [
-        f"{mean_and_sd(mean, sd, decimals)} (n = {n:,})"
-        for mean, sd, n in zip(means, sds, sizes, strict=True)
-    ]
+    cells = with_sizes(means, sds, sizes)
     effect = MISSING
     if pd.notna(test.effect_size):
-        effect = f"{'d' if test.test in ('t', 'paired-t') else 'r'} = {number(test.effect_size, 2)}"
+        symbol = "d" if test.test in ("t", "paired-t") else "r"
+        effect = f"{symbol} = {number(test.effect_size, 2)}"
     cells += [TEST_NAMES.get(test.test, MISSING), effect, p_value(test.p), p_value(test.p_adjusted)]
     return Test(_title(test.feature, titles), cells, bool(test.p_adjusted < _LEVEL))
 

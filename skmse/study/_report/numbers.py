@@ -1,7 +1,7 @@
 """Numbers as a journal prints them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from skmse.study._comparison import decimals_of_interval
 
@@ -48,6 +48,17 @@ def mean_and_sd(mean: float, sd: float, decimals: int) -> str:
     if not math.isfinite(sd):
         return number(mean, decimals)
     return f"{number(mean, decimals)} ± {number(sd, decimals)}"
+
+
+def with_sizes(
+    means: Collection[float], sds: Collection[float], sizes: Iterable[float]
+) -> list[str]:
+    """Write each group as "mean ± SD (n)", all with the same decimals."""
+    decimals = decimals_of_row(means, sds)
+    return [
+        f"{mean_and_sd(mean, sd, decimals)} (n = {n:,.0f})" if n > 0 else f"{MISSING} (n = 0)"
+        for mean, sd, n in zip(means, sds, sizes, strict=True)
+    ]
 
 
 def percent(share: float) -> str:

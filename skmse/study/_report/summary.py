@@ -8,9 +8,9 @@ import pandas as pd
 from skmse._arrays import Floats
 from skmse.plot._style import N_COLOURS, look
 from skmse.study._report.chart import Axis, Chart, Mark, bars, dots, line
-from skmse.study._report.cohort import STATISTICS, Row, cells_of
+from skmse.study._report.cohort import Row
 from skmse.study._report.columns import Column
-from skmse.study._report.numbers import decimals_of_row
+from skmse.study._report.numbers import decimals_of_row, with_sizes
 
 MOST_SHOWN = 12
 
@@ -65,10 +65,10 @@ class Summary:
 
     def row(self, column: Column) -> Row:
         """Tabulate one feature."""
-        parts = [
+        means, sds, counts = (
             table[column.name].reindex(self.shown) for table in (self.means, self.sds, self.counts)
-        ]
-        return Row(column.title, cells_of(pd.concat(parts, axis=1, keys=STATISTICS)))
+        )
+        return Row(column.title, with_sizes(means, sds, counts))
 
     def chart(self, curve: list[Column]) -> Chart | None:
         """Draw each stratum's mean and its standard error against the scale."""
