@@ -54,6 +54,12 @@ def curves_of(columns: list[Column]) -> list[list[Column]]:
     return [curve for curve in by_quantity.values() if len(curve) > 1]
 
 
+def without_later_scales(columns: list[Column]) -> list[Column]:
+    """Keep only the first scale of each curve, for a table that stands beside its drawing."""
+    later = {column for curve in curves_of(columns) for column in curve[1:]}
+    return [column for column in columns if column not in later]
+
+
 def _of_one_window(plan: Plan, series_unit: str | None) -> Iterator[Column]:
     for transformer in plan.measures.values():
         measure = transformer._checked()[0]

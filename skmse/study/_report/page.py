@@ -17,7 +17,7 @@ from skmse.study._paragraph import Facts, describe_run
 from skmse.study._recipe import dumps
 from skmse.study._report.chart import SIZE
 from skmse.study._report.cohort import describe_groups, doubt_about_cleaning
-from skmse.study._report.columns import Column, columns_of, curves_of
+from skmse.study._report.columns import Column, columns_of, curves_of, without_later_scales
 from skmse.study._report.comparison import pairs_of, score_rows
 from skmse.study._report.numbers import MINUS
 from skmse.study._report.recording import DOUBTFUL_SHARE, Section, recording_of, section_of
@@ -112,14 +112,13 @@ class Report:
         summary = Summary(self._by_stratum(recordings))
         columns = columns_of(self._run.plan, self._unit())
         curves = curves_of(columns)
-        of_later_scales = {column for curve in curves for column in curve[1:]}
         return {
             "groups": groups,
             "cohort": describe_groups(recordings, traits, groups),
             "doubt_about_cleaning": doubt_about_cleaning(recordings),
             "summary": summary,
             "curves": list(filter(None, map(summary.chart, curves))),
-            "values": [summary.row(each) for each in columns if each not in of_later_scales],
+            "values": [summary.row(column) for column in without_later_scales(columns)],
             "every_scale": [summary.row(column) for curve in curves for column in curve],
             "comparison": None if comparison is None else _compared(comparison, columns),
             "sections": self._sections(summary),

@@ -10,7 +10,7 @@ from skmse._arrays import Floats
 from skmse.plot._style import N_COLOURS, look
 from skmse.study._report.chart import Axis, Chart, Mark, band, dots, line, time_axis
 from skmse.study._report.cohort import Row
-from skmse.study._report.columns import Column, curves_of
+from skmse.study._report.columns import Column, curves_of, without_later_scales
 from skmse.study._report.numbers import mean_and_sd, number, percent
 from skmse.study._report.summary import Key, Stratum, Summary, empty_curve
 from skmse.study._run import Done
@@ -94,15 +94,12 @@ def section_of(recording: Recording, columns: list[Column], summary: Summary) ->
     sds = summary.sds.loc[strata]
     legend = [Key(period, look(k)[0]) for k, period in enumerate(own.index) if period]
 
-    curves = curves_of(columns)
-    only_drawn = {column for curve in curves for column in curve[1:]}
     table = [
         _row(column, own, means, sds, summary.decimals[column.name])
-        for column in columns
-        if column not in only_drawn
+        for column in without_later_scales(columns)
     ]
     head = [name for each in strata for name in (each.period or "This recording", "Its group")]
-    charts = [chart for curve in curves for chart in _curve(curve, own, means, sds)]
+    charts = [chart for curve in curves_of(columns) for chart in _curve(curve, own, means, sds)]
     headlines = [column for column in columns if column.is_headline][:_MOST_COURSES]
     courses = [chart for column in headlines for chart in _course(recording, column, own.index)]
     return Section(recording, legend, head, table, charts, courses)
