@@ -13,6 +13,7 @@ from skmse._arrays import Floats, Ints
 from skmse.study._report.numbers import decimals_for, number
 
 SIZE = 500
+GREY = "#48525c"
 
 _LARGEST = 1e300  # beyond it, the span of an axis could overflow
 _TIME_UNITS = ((300, "s", 1), (3 * 3600, "min", 60), (math.inf, "h", 3600))

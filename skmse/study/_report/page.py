@@ -164,4 +164,5 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     environment.globals["SIZE"] = SIZE
+    environment.globals["SIGNATURE"] = SIGNATURE
     return environment

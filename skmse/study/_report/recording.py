@@ -8,7 +8,7 @@ import pandas as pd
 
 from skmse._arrays import Floats
 from skmse.plot._style import N_COLOURS, look
-from skmse.study._report.chart import Axis, Chart, Mark, band, dots, line, time_axis
+from skmse.study._report.chart import GREY, Axis, Chart, Mark, band, dots, line, time_axis
 from skmse.study._report.cohort import Row
 from skmse.study._report.columns import Column, curves_of, without_later_scales
 from skmse.study._report.numbers import mean_and_sd, number, percent
@@ -145,7 +145,7 @@ def _course(recording: Recording, column: Column, periods: pd.Index) -> Iterator
     points = chart.points(seconds / unit, values)
     marks = []
     if len(values) <= _MOST_WINDOWS_JOINED:
-        marks.append(Mark("line faint", line(points[order]), "#48525c"))
+        marks.append(Mark("line faint", line(points[order]), GREY))
     for k, period in enumerate(periods):
         own = points[recording.rows.index == period]
         marks.append(Mark("dots medium", dots(own, _MOST_WINDOWS_JOINED * 2), look(k)[0]))

@@ -10,12 +10,11 @@ from skmse.plot._series import view_of
 from skmse.plot._style import look
 from skmse.preprocessing._ectopic_rules import flag_ectopic
 from skmse.preprocessing._quality import COLUMNS, qualities_of
-from skmse.study._report.chart import SIZE, Axis, Chart, Mark, dots, time_axis
+from skmse.study._report.chart import GREY, SIZE, Axis, Chart, Mark, dots, time_axis
 from skmse.study._words import counted
 
 _KEPT = look(0)[0]
 _FLAGGED = look(1)[0]
-_HOLE = "#48525c"
 _MOST_DOTS = 300
 _GAP = 5  # in usual steps of the clock; the line does not cross a longer one
 
@@ -53,7 +52,7 @@ def _beats(x: Floats, flagged: Flags, seconds: Floats | None, values: Axis) -> C
     marks = [
         Mark("trace", _envelope(points, flagged | missing, _follows_a_gap(places)), _KEPT),
         Mark("dots flagged", dots(points[flagged], _MOST_DOTS), _FLAGGED),
-        Mark("holes", holes, _HOLE),
+        Mark("holes", holes, GREY),
     ]
     caption = (
         f"{counted(len(x), 'beat')} as read. Orange: {flagged.sum():,} that look ectopic or "
@@ -91,7 +90,7 @@ def _poincare(x: Floats, flagged: Flags, values: Axis) -> Chart:
     points = chart.points(x[:-1], x[1:])
     is_flagged = flagged[:-1] | flagged[1:]
     marks = [
-        Mark("identity", f"M0 {SIZE}L{SIZE} 0", _HOLE),
+        Mark("identity", f"M0 {SIZE}L{SIZE} 0", GREY),
         Mark("dots flagged", dots(points[is_flagged], _MOST_DOTS // 2), _FLAGGED),
         Mark("dots kept", dots(points[~is_flagged], _MOST_DOTS), _KEPT),
     ]
