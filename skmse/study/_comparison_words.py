@@ -30,12 +30,16 @@ def describe_comparison(comparison: Comparison) -> Iterator[Sentence]:
 
 
 def _tests(comparison: Comparison, used: set[str]) -> str:
-    what = f"The {comparison.classes}s were compared"
-    parametric, by_ranks, checked = "t", "mann-whitney", "both groups"
     if comparison.is_paired:
-        what += " within subjects"
-        parametric, by_ranks, checked = "paired-t", "wilcoxon", "the differences"
-    t_test = "the paired t-test" if comparison.is_paired else "Student's t-test"
+        what = f"The {comparison.classes}s were compared within subjects"
+        parametric, by_ranks = "paired-t", "wilcoxon"
+        t_test = "the paired t-test"
+        checked = "the differences"
+    else:
+        what = f"The {comparison.classes}s were compared"
+        parametric, by_ranks = "t", "mann-whitney"
+        t_test = "Student's t-test"
+        checked = "both groups"
     rank_test = f"the {TEST_NAMES[by_ranks]} test"
     if by_ranks not in used:
         return f"{what} by {t_test}, as {checked} passed the Shapiro-Wilk test of normality."

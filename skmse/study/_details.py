@@ -41,9 +41,9 @@ class Details(NamedTuple):
 
 def details_of(plan: Plan, reading: Reading, parts: pd.Series) -> Details:
     """Count and sketch. `parts` is the first column as the Pipeline's cutting steps left it."""
-    x = without_padding(np.asarray(reading.series[0])[: plan.first])
+    as_read = without_padding(np.asarray(reading.series[0])[: plan.first])
     unit = _unit(plan, reading)
-    seconds = _seconds(x, reading.clock, unit)
+    seconds = _seconds(as_read, reading.clock, unit)
     row_seconds = None
     if "start" in plan.keys:
         row_seconds = _row_seconds(parts.index.get_level_values("start"), reading, seconds)
@@ -53,7 +53,7 @@ def details_of(plan: Plan, reading: Reading, parts: pd.Series) -> Details:
             parts = _windows(plan, parts)
         series = [without_padding(np.asarray(x)) for x in parts]
         n_flagged = _count_flagged(plan, series)
-        drawings = sketch(x, reading.verdict, seconds, unit)
+        drawings = sketch(as_read, reading.verdict, seconds, unit)
     return Details(
         n_beats=sum(map(len, series)),
         n_missing=sum(int(np.isnan(x).sum()) for x in series),

@@ -6,6 +6,7 @@ It holds no script and fetches nothing. The templates escape all that they are g
 import pickle
 import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
 import pandas as pd
@@ -67,7 +68,9 @@ class Report:
         self._facts.add(outcome)
         # The page is handed on, so it does not say where on this machine the files lie.
         path = entry.path.relative_to(self._run.folder)
-        entry = entry._replace(path=path if path.name else type(path)(entry.path.name))
+        if not path.name:  # one long table was given in place of a folder
+            path = Path(entry.path.name)
+        entry = entry._replace(path=path)
         self._notes.add(entry, outcome.notes)
         details = outcome.details
         if details is None:
@@ -80,9 +83,17 @@ class Report:
         for period, row in zip(values.index, values.to_numpy(), strict=True):
             self._values[len(self._listed), period] = row
         self._traits.append(traits)
-        beats = details.n_beats, details.n_missing + details.n_flagged, details.unit
-        place = recording.is_doubtful, recording.bad_share, self._spool.tell()
-        self._listed.append(_Listed(entry.name, recording.group, *beats, *place))
+        listed = _Listed(
+            record=entry.name,
+            group=recording.group,
+            n_beats=details.n_beats,
+            n_removed=details.n_missing + details.n_flagged,
+            unit=details.unit,
+            is_doubtful=recording.is_doubtful,
+            bad_share=recording.bad_share,
+            offset=self._spool.tell(),
+        )
+        self._listed.append(listed)
         pickle.dump(recording, self._spool)
 
     def write(self, file: TextIO, comparison: Comparison | None) -> None:

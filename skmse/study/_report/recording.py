@@ -73,9 +73,16 @@ def recording_of(done: Done, names: list[str], has_periods: bool, notes: list[st
     cells = [entry.name, group, f"{quality['n_beats']:,}", percent(missing), percent(flagged), step]
     periods = [str(key[0]) for key in outcome.keys] if has_periods else [""] * len(outcome.features)
     rows = pd.DataFrame(outcome.features, pd.Index(periods, name="period"), names)
-    charts = details.sketch.charts
     return Recording(
-        cells, group, notes, is_doubtful, bad_share, details.unit, charts, rows, details.row_seconds
+        cells=cells,
+        group=group,
+        notes=notes,
+        is_doubtful=is_doubtful,
+        bad_share=bad_share,
+        unit=details.unit,
+        charts=details.sketch.charts,
+        rows=rows,
+        seconds=details.row_seconds,
     )
 
 
