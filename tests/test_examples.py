@@ -89,10 +89,14 @@ def test_a_figure_without_tests_does_not_explain_stars(run, name, folder, tmp_pa
     assert "p < 0.05" not in output
 
 
-def test_fishers_lsd_is_the_t_of_a_linear_model(monkeypatch):
+def names_in(example, monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES)
     with matplotlib.rc_context():
-        example = runpy.run_path(str(EXAMPLES / "measure_cardiorespiratory_coupling.py"))
+        return runpy.run_path(str(EXAMPLES / f"{example}.py"))
+
+
+def test_fishers_lsd_is_the_t_of_a_linear_model(monkeypatch):
+    example = names_in("measure_cardiorespiratory_coupling", monkeypatch)
     data = pd.DataFrame({"value": pink(15), "group": list("aaaabbbbbcccccc")})
     pairs = example["fishers_lsd"](data["value"], data["group"])
     model = ols("value ~ group", data).fit()
@@ -100,9 +104,7 @@ def test_fishers_lsd_is_the_t_of_a_linear_model(monkeypatch):
 
 
 def test_the_statements_on_noise_are_judged(monkeypatch):
-    monkeypatch.syspath_prepend(EXAMPLES)
-    with matplotlib.rc_context():
-        example = runpy.run_path(str(EXAMPLES / "compare_tolerances.py"))
+    example = names_in("compare_tolerances", monkeypatch)
     colours = pd.Series(np.repeat(example["COLOURS"], example["N_NOISES"]))
     X = [make_noise(8400, colour, random_state=k) for k, colour in enumerate(colours)]
     fixed, varying = (example["estimator"](each, 2).transform(X) for each in ("fixed", "varying"))
