@@ -7,9 +7,29 @@ Coarse series k has a window of ``widths[k]`` samples at ``firsts[k]``, and then
 import math
 
 from skmse._arrays import Floats, Ints
-from skmse._kernels.jit import at, kernel
+from skmse._kernels.jit import at, kernel, subroutine
 
-_WINDOWS_AT_A_TIME = 128
+
+@subroutine
+def _add_up(x: Floats, start: int, width: int, stride: int, totals: Floats) -> None:
+    """Add up each window from its first sample to its last.
+
+    An addition has to wait for the one before, so four windows take turns.
+    """
+    step, n_in_fours = at(stride), len(totals) // 4 * 4
+    for i in range(0, n_in_fours, 4):
+        a = b = c = d = 0.0
+        for k in range(at(start + i * stride), at(start + i * stride + width)):
+            a += x[k]
+            b += x[k + step]
+            c += x[k + at(2) * step]
+            d += x[k + at(3) * step]
+        totals[at(i)], totals[at(i + 1)], totals[at(i + 2)], totals[at(i + 3)] = a, b, c, d
+    for i in range(n_in_fours, len(totals)):
+        total = 0.0
+        for k in range(at(start + i * stride), at(start + i * stride + width)):
+            total += x[k]
+        totals[at(i)] = total
 
 
 @kernel
@@ -18,18 +38,10 @@ def window_means(
 ) -> None:
     """Average windows that hold no missing sample."""
     for series in range(len(firsts)):
-        start, width, stride = firsts[series], widths[series], strides[series]
-        # A sample of each window at a time, since windows are too short for a loop of their own.
-        for first in range(bounds[series], bounds[series + 1], _WINDOWS_AT_A_TIME):
-            totals = means[first : min(first + _WINDOWS_AT_A_TIME, bounds[series + 1])]
-            for i in range(len(totals)):
-                totals[i] = x[at(start + i * stride)]
-            for k in range(start + 1, start + width):
-                for i in range(len(totals)):
-                    totals[i] += x[at(k + i * stride)]
-            for i in range(len(totals)):
-                totals[i] /= width
-            start += len(totals) * stride
+        totals, width = means[bounds[series] : bounds[series + 1]], widths[series]
+        _add_up(x, firsts[series], width, strides[series], totals)
+        for i in range(len(totals)):
+            totals[i] /= width
 
 
 @kernel
@@ -68,11 +80,11 @@ def window_means_of_known(
     """
     for series in range(len(firsts)):
         start, width, stride = firsts[series], widths[series], strides[series]
-        for i in range(at(bounds[series]), at(bounds[series + 1])):
-            total, count = 0.0, known[at(start + width)] - known[at(start)]
-            for k in range(at(start), at(start + width)):
-                total += filled[k]
-            means[i] = total / count if 2 * count >= width else math.nan
+        totals = means[bounds[series] : bounds[series + 1]]
+        _add_up(filled, start, width, stride, totals)
+        for i in range(len(totals)):
+            count = known[at(start + width)] - known[at(start)]
+            totals[i] = totals[i] / count if 2 * count >= width else math.nan
             start += stride
 
 
