@@ -45,6 +45,7 @@ def count_matches(ranking: Ranking, m: int, delays: Ints, templates: Ints) -> In
     if short.any():
         prefixes = empty_rows(min(len(table), LONGEST) + 1)
         count_short(table, order, bounds, known, short, is_cross, m, delays, prefixes, counts)
+        counts[short] = ranking.distinct(counts[short], templates[short, None])
     long = (~short & (templates > 0)).nonzero()[0].tolist()
     if long:
         longest = int(known.max())
@@ -124,9 +125,7 @@ def _count_long(
         return (ranking.pairs_among(templates),) * 2
     if m <= 2 and prefers_grid(size, close_pairs):
         shorter, longer = count_by_grid(*_one(ranking, series), m, delay)
-        if ranking.is_cross:
-            return shorter, longer
-        return (shorter - templates) // 2, (longer - templates) // 2
+        return ranking.distinct(shorter, templates), ranking.distinct(longer, templates)
     axes, lows, highs = template_axes(ranking, series, m, delay)
     # Within one series, a box looks only at the points that rank above it.
     return count_in_boxes(axes, lows if ranking.is_cross else above[:size], highs, space)

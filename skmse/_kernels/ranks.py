@@ -45,7 +45,11 @@ class Ranking(NamedTuple):
 
     def pairs_among(self, n: _Count) -> _Count:
         """Return the number of pairs that `n` templates form."""
-        return n * n if self.is_cross else n * (n - 1) // 2
+        return self.distinct(n * n, n)
+
+    def distinct(self, ordered: _Count, n: _Count) -> _Count:
+        """Turn ordered pairs of `n` templates into pairs. Within a series, each matches itself."""
+        return ordered if self.is_cross else (ordered - n) // 2
 
 
 def rank(u: Floats, v: Floats | None, bounds: Ints, tolerances: Floats) -> Ranking:

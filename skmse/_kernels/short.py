@@ -12,7 +12,6 @@ from skmse._kernels.bitset import (
     BITS,
     LANE,
     bit,
-    bits_from,
     load,
     no_bits,
     shift_lanes,
@@ -20,7 +19,7 @@ from skmse._kernels.bitset import (
     tally,
     total,
 )
-from skmse._kernels.jit import at, kernel, signed
+from skmse._kernels.jit import at, kernel, signed, subroutine
 from skmse._kernels.ranks import HIGH, LOW
 
 LONGEST = 1900
@@ -44,7 +43,7 @@ def count_short(
     prefixes: Words,
     counts: Ints,
 ) -> None:
-    """Count the pairs of whole templates that match in m and in m + 1 samples."""
+    """Add to `counts` the ordered pairs of whole templates that match in m and in m + 1 samples."""
     for series in range(len(chosen)):
         if not chosen[series]:
             continue
@@ -52,7 +51,6 @@ def count_short(
         table, order = tables[start:], orders[start:]
         n, stride = bounds[series + 1] - start - m * delay, LANE - m * delay
         per_block = stride * BITS // LANE
-        shorter = longer = no_bits()
         for block in range(0, n, per_block):
             prefix = no_bits()
             store(prefixes, 0, prefix)
@@ -62,14 +60,27 @@ def count_short(
 
             # This leaves out the repeats too, and the templates that run past the end.
             has_last = shift_lanes(prefix, m * delay)
-            # Within one series, a box looks only at the points after it.
-            for box in range(n if is_cross or n < block + per_block else block + per_block):
-                if table[at(box + m * delay), HIGH] == 0:
-                    continue
-                inside = before = bits_from(0 if is_cross else box + 1 - block, stride) & has_last
-                for k in range(m + 1):
-                    sample = at(box + k * delay)
-                    close = load(prefixes, table[sample, LOW]) ^ load(prefixes, table[sample, HIGH])
-                    before, inside = inside, inside & shift_lanes(close, k * delay)
-                shorter, longer = tally(shorter, before), tally(longer, inside)
-        counts[series, 0], counts[series, 1] = total(shorter), total(longer)
+            # Within one series, the boxes before a block stand for those after it too.
+            end = n if is_cross or n < block + per_block else block + per_block
+            middle = 0 if is_cross else block
+            for first, last, weight in ((0, middle, 2), (middle, end, 1)):
+                shorter = longer = no_bits()
+                for box in range(first, last):
+                    if table[at(box + m * delay), HIGH] == 0:
+                        continue
+                    before = has_last & _close(prefixes, table, box, 0)
+                    if m > 1:  # the usual m then enters no loop
+                        before = before & _close(prefixes, table, box, delay)
+                    for k in range(2, m):
+                        before = before & _close(prefixes, table, box, k * delay)
+                    inside = before & _close(prefixes, table, box, m * delay)
+                    shorter, longer = tally(shorter, before), tally(longer, inside)
+                counts[series, 0] += weight * total(shorter)
+                counts[series, 1] += weight * total(longer)
+
+
+@subroutine
+def _close(prefixes: Words, table: Ranks, box: int, offset: int) -> int:
+    """Return the templates that match a box in the sample at this offset."""
+    low, high = table[at(box + offset), LOW], table[at(box + offset), HIGH]
+    return shift_lanes(load(prefixes, low) ^ load(prefixes, high), offset)
