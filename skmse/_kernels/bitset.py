@@ -1,4 +1,4 @@
-"""Sets of 1,024 bits as values inside kernels.
+"""Sets of 512 or 1,024 bits as values inside kernels.
 
 These functions define each operation on plain integers, and run where a kernel is not compiled.
 `vectors` gives the compiler the same operations on an LLVM vector.
@@ -10,8 +10,10 @@ from contextlib import suppress
 import numpy as np
 
 from skmse._arrays import Words
+from skmse._kernels.jit import has_avx512
 
-WORDS = 16
+# Two of the CPU's widest vectors. Wider sets leave the registers, and narrower ones waste them.
+WORDS = 16 if has_avx512() else 8
 BITS = 64 * WORDS
 LANE = 32
 

@@ -1,4 +1,4 @@
-"""Count points in boxes, 1,024 points at a time.
+"""Count points in boxes, a bitset of points at a time.
 
 A template is both a point (the ranks of its samples) and a box (their ranges). The
 points are sorted along one axis and cut into blocks. For a block and any axis, the

@@ -14,12 +14,15 @@ from typing import Any
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
+from skmse._kernels.jit import has_avx512
+
 
 @cache
 def _digest() -> str:
     """Sum up all that decides the compiled code and that numba does not look at."""
     sources = sorted(files(__package__).iterdir(), key=lambda source: source.name)
-    digest = hashlib.sha256(repr(getattr(numba.config, "BOUNDSCHECK", None)).encode())
+    settings = getattr(numba.config, "BOUNDSCHECK", None), has_avx512()
+    digest = hashlib.sha256(repr(settings).encode())
     for source in sources:
         if source.name.endswith((".py", ".pyc")):
             digest.update(source.read_bytes())

@@ -47,7 +47,7 @@ _BEFORE_LAST, _LAST, _NEXT, _AFTER_NEXT = range(4)
 
 def prefers_grid(size: int, close_pairs: int) -> bool:
     """Weigh the measured costs, in what the blocks spend on one pair of close samples."""
-    return close_pairs > 5500 * size
+    return close_pairs > {512: 2200, 1024: 5500}[BITS] * size
 
 
 def count_by_grid(

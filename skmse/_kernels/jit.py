@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite.binding import get_host_cpu_features
 from numba.extending import register_jitable
 
 from skmse._notices import SlowWarning
@@ -38,6 +39,14 @@ def _if_known(**options: Any) -> dict[str, Any]:
     except ImportError:
         return {}
     return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
+def has_avx512() -> bool:
+    """Tell whether this CPU has vectors of 512 bits."""
+    try:
+        return bool(get_host_cpu_features().get("avx512f"))
+    except RuntimeError:  # LLVM cannot ask this CPU
+        return False
 
 
 _OPTIONS = {"error_model": "numpy", **_if_known(_nrt=False, no_rewrites=True)}

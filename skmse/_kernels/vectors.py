@@ -1,6 +1,6 @@
 """The operations of `bitset` on an LLVM vector.
 
-LLVM maps it to whatever the CPU has, from two AVX-512 registers down to plain words.
+LLVM maps it to whatever the CPU has, from two vector registers down to plain words.
 numba does not vectorise loops this short by itself.
 """
 

@@ -89,7 +89,7 @@ def test_long_equals_naive(kind, n, m, delay, r, cross, holes, seed):
     assert count_on_each_path(u, v, r, m, delay) == naive.count(u, v, r, m, delay)
 
 
-@pytest.mark.parametrize("edge", [8, 32, 64, 512, 962, 1024, 1899, 2048])
+@pytest.mark.parametrize("edge", [8, 32, 64, 482, 512, 962, 1024, 1899, 2048])
 @pytest.mark.parametrize("cross", [False, True])
 def test_lengths_around_word_block_and_slab(edge, cross):
     for n, m in zip(range(edge - 1, edge + 3), [2, 2, 1, 3], strict=True):

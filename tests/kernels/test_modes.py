@@ -1,7 +1,8 @@
-"""The kernels' tests again: with bounds checks, for a CPU without vectors, and uncompiled."""
+"""The kernels' tests again: with bounds checks, for another CPU, and uncompiled."""
 
 import pytest
 
+from skmse._kernels.bitset import WORDS
 from tests.helpers import ROOT, run_python
 
 EVERYTHING = ["tests/kernels/test_matches.py", "tests/kernels/test_sort.py", "tests/measures"]
@@ -18,16 +19,30 @@ SHORT_ENOUGH_FOR_PYTHON = [
     ("environment", "selection"),
     [
         ({"NUMBA_BOUNDSCHECK": "1"}, [*EVERYTHING, "tests/transformers/test_undefined.py"]),
-        ({"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}, EVERYTHING[:2]),
         ({"NUMBA_DISABLE_JIT": "1"}, SHORT_ENOUGH_FOR_PYTHON),
     ],
-    ids=["bounds", "generic", "uncompiled"],
+    ids=["bounds", "uncompiled"],
 )
 @pytest.mark.slow
 def test_mode(environment, selection, tmp_path):
     # The cache does not know about bounds checks, so it must not be shared.
     arguments = ["-m", "pytest", "-q", "-x", "-p", "no:cacheprovider", *selection]
     result = run_python(*arguments, cwd=ROOT, NUMBA_CACHE_DIR=str(tmp_path), **environment)
+    assert "passed" in result.stdout
+
+
+@pytest.mark.slow
+def test_a_cpu_without_vectors_and_the_other_width_of_bitsets(tmp_path):
+    script = f"""
+import pytest
+from skmse._kernels import jit
+jit.has_avx512 = lambda: {WORDS == 8}
+from skmse._kernels.bitset import WORDS
+assert WORDS != {WORDS}
+raise SystemExit(pytest.main(["-q", "-x", "-p", "no:cacheprovider", *{EVERYTHING[:2]}]))
+"""
+    generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    result = run_python("-c", script, cwd=ROOT, NUMBA_CACHE_DIR=str(tmp_path), **generic)
     assert "passed" in result.stdout
 
 
