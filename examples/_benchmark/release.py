@@ -80,11 +80,12 @@ def _work(setting: Setting) -> dict[str, tuple[str, list[Any]]]:
         "A day, refined composite": (f"MultiscaleSampleEntropy({_REFINED})", day),
         "A day, sample entropy": ("MultiscaleSampleEntropy()", day),
         "20,000 beats, sample entropy": ("MultiscaleSampleEntropy()", [setting.day[:20_000]]),
+        "1,200 beats, sample entropy": ("MultiscaleSampleEntropy()", setting.windows(1200, 200)),
     }
 
 
 def throughput(setting: Setting) -> None:
-    """Time thousands of 300-beat windows at 5 scales, and a day, and hold the values to agree."""
+    """Time 300-beat windows at 5 scales, and longer series at 20. The values must agree."""
     table("Each recording", "Work", "skmse", "The other copy", "Gain")
     with workers(copies(setting)) as each:
         for title, (transformer, X) in _work(setting).items():
