@@ -1,6 +1,7 @@
 """Welch's spectrum of many series of intervals at once, integrated over bands."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +74,7 @@ def _windows(bounds: Ints, size: int) -> tuple[Ints, Ints, Ints]:
     return owners, bounds[owners] + numbers * hops[owners], sizes[owners]
 
 
+@lru_cache(128)
 def _trapezoid_weights(band: Band, size: int, rate: int) -> tuple[slice, Floats]:
     """Return the bins of a band, and what each one's squared magnitude adds to its power.
 
