@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import minimum_filter1d
 
-from skmse._arrays import Flags, Floats, Ints, known_sample
+from skmse._arrays import Flags, Floats, Ints, known_sample, median_of
 from skmse._dates import HOUR
 from skmse._limits import MAX_SAMPLES
 
@@ -61,9 +61,11 @@ class Clock:
     @classmethod
     def summed(cls, intervals: Floats, per_second: float) -> Self:
         """Add up intervals, of which a missing one counts as the median."""
-        known = intervals[~np.isnan(intervals)]
-        usual = float(np.median(known)) if len(known) else 0.0
-        return cls(np.nan_to_num(intervals, nan=usual).cumsum() / per_second, starts_at_zero=True)
+        missing = np.isnan(intervals)
+        if missing.any():
+            usual = 0.0 if missing.all() else median_of(intervals[~missing])
+            intervals = np.where(missing, usual, intervals)
+        return cls(intervals.cumsum() / per_second, starts_at_zero=True)
 
     @classmethod
     def of(cls, item: Any) -> Self | None:

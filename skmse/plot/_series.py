@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skmse._arrays import Flags, Floats
+from skmse._arrays import Flags, Floats, known_sample, median_of
 from skmse._input.missing import find_missing, unpadded_length
 from skmse._input.series import as_series
 from skmse._intervals.verdict import judge
@@ -69,12 +69,12 @@ def plot_series(x: ArrayLike, flags: Any = None, *, ax: "Axes | None" = None) ->
 
 def view_of(values: Floats, flagged: Flags) -> tuple[float, float]:
     """Return the range of the known values, cut off where flagged ones lie far from the rest."""
-    known = ~np.isnan(values)
-    kept = values[known & ~flagged] if (known & ~flagged).any() else values[known]
-    margin = max(np.ptp(kept), abs(np.median(kept))) or 1.0
-    low = kept.min() - margin
-    high = kept.max() + margin
-    return max(low, values[known].min()), min(high, values[known].max())
+    kept = values[~(np.isnan(values) | flagged)]
+    if not len(kept):
+        kept = values[~np.isnan(values)]
+    low, high = kept.min(), kept.max()
+    margin = max(high - low, abs(median_of(known_sample(kept)))) or 1.0
+    return max(low - margin, np.nanmin(values)), min(high + margin, np.nanmax(values))
 
 
 def default_flags(values: Floats) -> Flags:
