@@ -5,17 +5,19 @@ A chart is drawn on a square of `SIZE` units, with y running down, and the page 
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from skmse._arrays import Floats, Ints
+from skmse._arrays import Floats
+from skmse._kernels.thinning import thinned
 from skmse.study._report.numbers import decimals_for, number
 
 SIZE = 500
 GREY = "#48525c"
 
-_WIDE = 2 * SIZE  # so that x and y make one number
+_DOT = "M%d %dh0"
 _LARGEST = 1e300  # beyond it, the span of an axis could overflow
 _TIME_UNITS = ((300, "s", 1), (3 * 3600, "min", 60), (math.inf, "h", 3600))
 
@@ -62,16 +64,38 @@ class Axis(NamedTuple):
 
     def place(self, values: Floats) -> Floats:
         """Return how far along the values lie, in the chart's units. Those beyond lie at an end."""
-        shares = (np.clip(values, self.low, self.high) - self.low) / (self.high - self.low)
-        places: Floats = np.round(SIZE * shares)
-        return places
+        places: Floats = np.clip(values, self.low, self.high, dtype=float)
+        places -= self.low
+        places /= self.high - self.low
+        places *= SIZE
+        return places.round(out=places)
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """An SVG path as numbers, which become text only if a page is written."""
+
+    step: str
+    """How one row of the numbers is written."""
+    numbers: np.ndarray
+
+    @classmethod
+    def of(cls, step: str, *columns: np.ndarray) -> Self:
+        """Take columns of whole numbers within the chart."""
+        return cls(step, np.column_stack(columns).astype(np.int16))
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __str__(self) -> str:
+        return self.step * len(self) % tuple(self.numbers.ravel().tolist())
 
 
 class Mark(NamedTuple):
     """One SVG path. Its `kind` is its class in the style sheet."""
 
     kind: str
-    path: str
+    path: str | Steps
     colour: str
 
 
@@ -108,38 +132,21 @@ def line(points: Floats) -> str:
     return path
 
 
-def dots(points: Floats, most: int = SIZE) -> str:
+def dots(points: Floats, most: int = SIZE) -> Steps:
     """Mark the points. Where there are too many, those that lie close together share a dot."""
-    return _as_dots(_thinned(points, most)[0])
+    xs, ys = points.T.copy()
+    return Steps.of(_DOT, thinned(xs, ys, SIZE, most)[0])
 
 
-def crowd(kind: str, points: Floats, colour: str, most: int) -> list[Mark]:
+def crowd(kind: str, xs: Floats, ys: Floats, colour: str, most: int) -> list[Mark]:
     """Do as `dots`, and draw larger the dots that stand for many points, so that clusters show."""
-    places, counts = _thinned(points, most)
-    marks = [Mark(f"dots {kind}", _as_dots(places), colour)]
+    places, counts = thinned(xs, ys, SIZE, most)
+    marks = [Mark(f"dots {kind}", Steps.of(_DOT, places), colour)]
     usual = max(counts.sum() / most, 1)
     for size, fewest, too_many in (("large", 2.5, 6), ("huge", 6, np.inf)):
         own = places[(counts >= fewest * usual) & (counts < too_many * usual)]
-        marks.append(Mark(f"dots {size} crowded", _as_dots(own), colour))
+        marks.append(Mark(f"dots {size} crowded", Steps.of(_DOT, own), colour))
     return marks
-
-
-def _thinned(points: Floats, most: int) -> tuple[Ints, Ints]:
-    """Return one point of each cell of a grid that is just coarse enough, and how many it holds."""
-    keys = points[:, 0] * _WIDE + points[:, 1]
-    keys, counts = np.unique(keys[~np.isnan(keys)].astype(np.int32), return_counts=True)
-    xs, ys = np.divmod(keys, _WIDE)
-    cell = 1
-    cells = keys
-    while np.count_nonzero(np.diff(np.sort(cells), prepend=-1)) > most:
-        cell += max(cell // 2, 1)
-        cells = xs // cell * _WIDE + ys // cell
-    _, firsts, own = np.unique(cells, return_index=True, return_inverse=True)
-    return np.column_stack([xs, ys])[firsts], np.bincount(own, counts).astype(np.int64)
-
-
-def _as_dots(places: Ints) -> str:
-    return "".join(f"M{x} {y}h0" for x, y in places.tolist())
 
 
 def bars(lower: Floats, upper: Floats) -> str:

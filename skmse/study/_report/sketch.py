@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skmse._arrays import Flags, Floats
+from skmse._arrays import Flags, Floats, known_sample, median_of
 from skmse._notices import counted, listed
 from skmse._windows import Windows
 from skmse.plot._series import view_of
 from skmse.plot._style import N_COLOURS, look
 from skmse.preprocessing._quality import COLUMNS, Quality
-from skmse.study._report.chart import GREY, SIZE, Axis, Chart, Mark, band, crowd, time_axis
+from skmse.study._report.chart import GREY, SIZE, Axis, Chart, Mark, Steps, band, crowd, time_axis
 
 _KEPT = look(0)[0]
 _FLAGGED = look(1)[0]
@@ -49,10 +49,11 @@ def sketch(
     flagged = flags & ~missing
     name = f"Interval ({unit})" if unit else "Value"
     values = Axis.around(name, np.array(view_of(x, flagged)))
-    beats = _beats(x, flagged, seconds, values)
+    places = values.place(x)
+    beats = _beats(SIZE - places, flagged, seconds, values)
     if windows is not None and seconds is not None:
         beats = _with_periods(beats, seconds, windows)
-    return Sketch(by_name, [beats, _poincare(x, flagged, values)], _pattern_of(x, flagged))
+    return Sketch(by_name, [beats, _poincare(places, flagged, values)], _pattern_of(x, flagged))
 
 
 def _pattern_of(x: Floats, flagged: Flags) -> str:
@@ -97,60 +98,52 @@ def _with_periods(chart: Chart, seconds: Floats, windows: Windows) -> Chart:
     return chart._replace(marks=[*shades, *chart.marks], caption=caption)
 
 
-def _beats(x: Floats, flagged: Flags, seconds: Floats | None, values: Axis) -> Chart:
+def _beats(ys: Floats, flagged: Flags, seconds: Floats | None, values: Axis) -> Chart:
     if seconds is None:
-        places = np.arange(1.0, len(x) + 1)
-        along = Axis.between("Position in the series", 0, len(x), least_step=1)
+        places = np.arange(1.0, len(ys) + 1)
+        along = Axis.between("Position in the series", 0, len(ys), least_step=1)
     else:
         along, unit = time_axis(0, seconds[-1])
         places = seconds / unit
-    chart = Chart("beats", along, values)
-    points = chart.points(places, x)
-    missing = np.isnan(x)
-    holes = "".join(f"M{left:.0f} {SIZE}v-20" for left in np.unique(points[missing, 0] // 2 * 2))
+    xs = along.place(places)
+    missing = np.isnan(ys)
     marks = [
-        Mark("trace", _envelope(points, flagged | missing, _follows_a_gap(places)), _KEPT),
-        *crowd("flagged", points[flagged], _FLAGGED, 3 * _MOST_DOTS),
-        Mark("holes", holes, GREY),
+        Mark("trace", _envelope(xs, np.where(flagged, np.nan, ys), places), _KEPT),
+        *crowd("flagged", xs[flagged], ys[flagged], _FLAGGED, 3 * _MOST_DOTS),
+        Mark("holes", Steps.of(f"M%d {SIZE}v-20", np.unique(xs[missing] // 2 * 2)), GREY),
     ]
     caption = (
-        f"{counted(len(x), 'beat')} as read. Orange: {flagged.sum():,} that look ectopic or "
-        f"faulty; close ones share a dot, which is larger for more. Grey, at the foot: "
-        f"{missing.sum():,} missing."
+        f"{counted(len(ys), 'beat')} as read. Orange: {np.count_nonzero(flagged):,} that look "
+        "ectopic or faulty; close ones share a dot, which is larger for more. Grey, at the foot: "
+        f"{np.count_nonzero(missing):,} missing."
     )
-    return chart._replace(marks=marks, caption=caption)
+    return Chart("beats", along, values, marks, caption)
 
 
-def _follows_a_gap(places: Floats) -> Flags:
-    steps = np.diff(places, prepend=places[0])
-    is_long: Flags = steps > max(_GAP * np.median(steps), 2 * places[-1] / SIZE)
-    return is_long
-
-
-def _envelope(points: Floats, left_out: Flags, follows_a_gap: Flags) -> str:
+def _envelope(xs: Floats, ys: Floats, places: Floats) -> Steps:
     """Draw from the highest to the lowest beat at each step along the chart."""
-    firsts = np.flatnonzero(np.diff(points[:, 0], prepend=-1))
-    heights = np.where(left_out, np.nan, points[:, 1])
-    tops = np.fmin.reduceat(heights, firsts)
-    bottoms = np.fmax.reduceat(heights, firsts)
+    firsts = np.append(0, np.flatnonzero(xs[1:] != xs[:-1]) + 1)
+    tops = np.fmin.reduceat(ys, firsts)
+    bottoms = np.fmax.reduceat(ys, firsts)
     is_known = ~np.isnan(tops)
-    lifts_the_pen = np.append(True, ~is_known[:-1]) | follows_a_gap[firsts]
-    steps = np.column_stack([lifts_the_pen, points[firsts, 0], tops, bottoms])[is_known]
-    return "".join(
-        f"{'LM'[lifts]}{x} {top}V{bottom}" if bottom > top else f"{'LM'[lifts]}{x} {top}"
-        for lifts, x, top, bottom in steps.astype(np.int64).tolist()
-    )
+    waits = places[firsts] - places[np.maximum(firsts - 1, 0)]
+    usual = median_of(known_sample(np.diff(places, prepend=places[0])))
+    follows_a_gap = waits > max(_GAP * usual, 2 * places[-1] / SIZE)
+    lifts_the_pen = np.append(True, ~is_known[:-1]) | follows_a_gap
+    pens = np.where(lifts_the_pen, ord("M"), ord("L"))
+    return Steps.of("%c%d %dV%d", np.column_stack([pens, xs[firsts], tops, bottoms])[is_known])
 
 
-def _poincare(x: Floats, flagged: Flags, values: Axis) -> Chart:
-    chart = Chart("square", values, values._replace(title=f"Next {values.title.lower()}"))
-    points = chart.points(x[:-1], x[1:])
+def _poincare(places: Floats, flagged: Flags, values: Axis) -> Chart:
+    xs = places[:-1]
+    ys = SIZE - places[1:]
     is_flagged = flagged[:-1] | flagged[1:]
     marks = [
         Mark("identity", f"M0 {SIZE}L{SIZE} 0", GREY),
-        *crowd("flagged", points[is_flagged], _FLAGGED, 2 * _MOST_DOTS),
-        *crowd("kept", points[~is_flagged], _KEPT, _MOST_DOTS),
+        *crowd("flagged", xs[is_flagged], ys[is_flagged], _FLAGGED, 2 * _MOST_DOTS),
+        *crowd("kept", np.where(is_flagged, np.nan, xs), ys, _KEPT, _MOST_DOTS),
     ]
-    n_pairs = int((~np.isnan(points[:, 0] + points[:, 1])).sum())
+    n_pairs = int(np.count_nonzero(~np.isnan(xs + ys)))
     caption = f"Poincaré plot of {counted(n_pairs, 'pair')}. Larger dots stand for more."
-    return chart._replace(marks=marks, caption=caption)
+    following = values._replace(title=f"Next {values.title.lower()}")
+    return Chart("square", values, following, marks, caption)

@@ -8,7 +8,7 @@ from skmse._arrays import Flags, Floats
 from skmse._notices import listed
 from skmse.io._wave_beats import Marked, WaveTable
 from skmse.plot._style import look
-from skmse.study._report.chart import GREY, SIZE, Axis, Chart, Mark, band, dots
+from skmse.study._report.chart import GREY, SIZE, Axis, Chart, Mark, Steps, band, dots
 
 _BEATS_IN_A_STRIP = 8
 _MOST_WORST = 2
@@ -69,7 +69,7 @@ def _strip(
         "strip", Axis.between("Time (s)", times[0], times[-1]), Axis.around(name, samples)
     )
 
-    def on_the_wave(at: Floats) -> str:
+    def on_the_wave(at: Floats) -> Steps:
         inside = at[(at >= times[0]) & (at <= times[-1])]
         return dots(chart.points(inside, np.interp(inside, times, samples)))
 
