@@ -15,7 +15,7 @@ _COPIES = 4  # of the histogram, so that neighbours in one bin need not wait for
 def distance_ranges(templates: Templates) -> tuple[Floats, Floats]:
     """Return the least and the greatest distance in each series."""
     values, bounds, owners, firsts, _ = templates
-    order = sort(values[0], bounds, int((bounds[1:] - bounds[:-1]).max())).order
+    order = sort(values[0], bounds).order
     least, greatest = np.full(len(bounds) - 1, np.inf), np.zeros(len(bounds) - 1)
     for part in templates.parts(4 * len(values)):
         _least(values, bounds, owners, firsts, order, part.start, part.stop, least)

@@ -15,11 +15,8 @@ from skmse._kernels.ranks import HIGH, LOW, RANK, Ranking, rank
 from skmse._kernels.short import LONGEST, count_short, is_short
 
 
-def matches_within(
-    x: Floats, bounds: Ints, tolerances: Floats, m: int, delays: Ints, templates: Ints, gaps: Ints
-) -> Ints:
+def matches_within(ranking: Ranking, m: int, delays: Ints, templates: Ints, gaps: Ints) -> Ints:
     """Do as `count_matches` in each series, over the templates that start at least a gap apart."""
-    ranking = rank(x, None, bounds, tolerances)
     counts = count_matches(ranking, m, delays, templates)
     if gaps.max() > 1:
         counts -= _count_neighbours(ranking, m, delays, gaps)

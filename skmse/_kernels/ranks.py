@@ -8,6 +8,7 @@ becomes a row (LOW, HIGH, RANK) of a table, and the test becomes
 A missing sample, and no other, has a HIGH of 0. Its RANK is NO_POINT, so nothing matches it.
 """
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -54,19 +55,41 @@ class Ranking(NamedTuple):
 
 def rank(u: Floats, v: Floats | None, bounds: Ints, tolerances: Floats) -> Ranking:
     """Rank each series of `u` against itself, or against that of `v`, which has its holes."""
-    longest = int((bounds[1:] - bounds[:-1]).max())
-    boxes = sort(u, bounds, longest)
-    points = boxes if v is None else sort(v, bounds, longest)
+    if v is None:
+        return next(rankings(u, bounds, [tolerances]))
+    boxes, points = sort(u, bounds), sort(v, bounds)
     highs = _reach(boxes, points, bounds, tolerances)
-    reverse = highs if v is None else _reach(points, boxes, bounds, tolerances)
+    reverse = _reach(points, boxes, bounds, tolerances)
     known, orders = boxes.known, (points.order, boxes.order)
     del boxes, points
-    table, lows = np.empty((len(u), 3), np.uint32), np.zeros(len(u) + 1, np.uint32)
+    return _ranking(bounds, known, *orders, highs, reverse, is_cross=True)
+
+
+def rankings(x: Floats, bounds: Ints, each_tolerances: Sequence[Floats]) -> Iterator[Ranking]:
+    """Rank each series against itself for several tolerances, with one sort."""
+    ordered = sort(x, bounds)
+    each_highs = [_reach(ordered, ordered, bounds, tolerances) for tolerances in each_tolerances]
+    known, order = ordered.known, ordered.order
+    del ordered
+    for highs in each_highs:
+        yield _ranking(bounds, known, order, order, highs, highs, is_cross=False)
+
+
+def _ranking(
+    bounds: Ints,
+    known: Ints,
+    order: Ranks,
+    box_order: Ranks,
+    highs: Ranks,
+    reverse_highs: Ranks,
+    is_cross: bool,
+) -> Ranking:
+    table, lows = np.empty((len(order), 3), np.uint32), np.zeros(len(order) + 1, np.uint32)
     pairs = np.empty(len(known), np.int64)
-    _tabulate(bounds, known, *orders, highs, reverse, lows, table, pairs)
-    if v is None:
+    _tabulate(bounds, known, order, box_order, highs, reverse_highs, lows, table, pairs)
+    if not is_cross:
         pairs = (pairs - known) // 2
-    return Ranking(bounds, known, table, lows, highs, *orders, pairs, v is not None)
+    return Ranking(bounds, known, table, lows, highs, order, box_order, pairs, is_cross)
 
 
 def _reach(u: Sorted, v: Sorted, bounds: Ints, tolerances: Floats) -> Ranks:

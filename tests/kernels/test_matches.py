@@ -36,7 +36,7 @@ def count_on_each_path(u, v, r, m, delay, min_gap=1):
         results.append(count_directly(np.ascontiguousarray(u), float(r), m, delay))
     if v is None:
         counted = np.array([[delay], [len(naive.whole(u, m + 1, delay))], [min_gap]])
-        (counts,) = matches.matches_within(u, np.array([0, len(u)]), np.array([r]), m, *counted)
+        (counts,) = matches.matches_within(ranking, m, *counted)
         results.append(tuple(counts.tolist()))
     assert len(set(results)) == 1
     return results[0]

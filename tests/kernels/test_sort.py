@@ -8,7 +8,7 @@ from skmse._kernels.sort import sort
 
 
 def assert_sorts(x):
-    order = sort(x, np.array([0, len(x)]), len(x)).order
+    order = sort(x, np.array([0, len(x)])).order
     assert_array_equal(np.sort(order), np.arange(len(x)))
     assert_array_equal(x[order], np.sort(x))
 
