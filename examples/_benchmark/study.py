@@ -120,16 +120,20 @@ def overhead(setting: Setting) -> None:
     importing = partial(python, [sys.executable, "-c", "import sklearn"])
     contest("skmse --help", "import sklearn", helping, importing)
 
-    beats = setting.windows(min(8400, len(setting.holter[0])), 10)
-    signals = pd.DataFrame({name: pd.Series(beats) for name in ("rr", "sbp", "dbp")})
-    preset = Study.preset("castiglioni2017").pipeline()["measures"]
-    singly = [each for _, each, _ in preset.transformers if type(each) is MultiscaleSampleEntropy]
-    contest(
-        "castiglioni2017",
-        "its settings one by one",
-        lambda: preset.fit_transform(signals),
-        lambda: [each.transform(beats) for each in singly],
-    )
+    beats = setting.windows(min(8400, len(setting.holter[0])), 30)
+    turns = enumerate(("rr", "sbp", "dbp"))
+    signals = pd.DataFrame({name: pd.Series(beats[k::3]) for k, name in turns}).dropna()
+    preset = Study.preset("castiglioni2017").pipeline()
+    branches = preset["measures"].transformers
+
+    def one_by_one() -> None:
+        cleaned = preset[:-1].fit_transform(signals)
+        for _, measure, (column,) in branches:
+            if type(measure) is MultiscaleSampleEntropy:
+                measure.transform(cleaned.iloc[:, column])
+
+    whole = partial(preset.fit_transform, signals)
+    contest("castiglioni2017", "its settings one by one", whole, one_by_one)
 
 
 def from_an_ecg(setting: Setting) -> None:

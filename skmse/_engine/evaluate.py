@@ -9,6 +9,7 @@ from skmse._arrays import Floats, Ints, keep_freed_memory
 from skmse._checks import check_choice
 from skmse._engine.parallel import Workers
 from skmse._engine.progress import Progress
+from skmse._engine.sharing import profile
 from skmse._engine.warnings import report_doubts, report_undefined
 from skmse._input.missing import NAN_POLICIES, apply_nan_policy
 from skmse._input.series import Recording, check_length
@@ -133,7 +134,7 @@ def _run(
     keep_freed_memory()
     channels = [prepare(series) for series in zip(*recordings, strict=True)]
     try:
-        estimates = measure.profile(channels, np.array(scales))
+        estimates = profile(measure, channels, np.array(scales))
     except RecordingError as error:
         position, problem = error.args
         raise RecordingError(rows[position], problem) from error.__cause__

@@ -10,6 +10,7 @@ from sklearn.base import clone
 
 from skmse._arrays import Floats, Ints
 from skmse._clock import Clock
+from skmse._engine.sharing import sorting_once
 from skmse._input.missing import without_padding
 from skmse._input.series import Recording
 from skmse._intervals.verdict import PER_SECOND, Kind, Verdict
@@ -21,7 +22,7 @@ from skmse.preprocessing._cleaning import CleaningStep
 from skmse.preprocessing._ectopic import flag_ectopic, remembering_flags
 from skmse.preprocessing._quality import LostTime, quality_of
 from skmse.preprocessing._windows import windows_and_places
-from skmse.study._pipeline import CUTTING, make_pipeline, windows_of
+from skmse.study._pipeline import CUTTING, make_pipeline, sample_entropies_in, windows_of
 from skmse.study._plan import Plan
 from skmse.study._report.sketch import Sketch, sketch
 from skmse.study._report.strips import source_of, strips_of
@@ -106,7 +107,8 @@ def _measure(plan: Plan, has_details: bool, entry: Entry, reading: Reading) -> O
             parts, (windows,) = windows_and_places(parts, plan.window, entry.periods)
         else:
             parts = step.fit_transform(parts)
-    features = np.asarray(pipeline[n_cutting:].fit_transform(parts), np.float64)
+    with sorting_once(sample_entropies_in(pipeline)):
+        features = np.asarray(pipeline[n_cutting:].fit_transform(parts), np.float64)
 
     as_read = tuple(np.asarray(x)[: plan.first] for x in reading.series)
     clock = Clock.of(reading.series[0]) if plan.needs_times else reading.clock

@@ -1,7 +1,8 @@
 """The one Pipeline that a recipe stands for, and the steps that only it has."""
 
+from collections.abc import Iterator
 from functools import partial
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,10 @@ from sklearn.base import clone
 from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion, Pipeline
 
+from skmse import MultiscaleSampleEntropy
+from skmse._engine.sharing import Use
 from skmse._input.collection import ANY_CHANNELS, Collection
+from skmse._measures.sample import SampleEntropy
 from skmse._notices import refusal
 from skmse._references import Sentence
 from skmse._transformers.over_windows import OverWindows, aggregated
@@ -207,3 +211,21 @@ def _measure_of(branch: Branch) -> Any:
 def _prefixed(prefixes: dict[str, str], branch: str, column: str) -> str:
     """Name a column of a branch. Pickles find this here."""
     return prefixes[branch] + column
+
+
+def sample_entropies_in(step: Any, series: tuple[Any, ...] = ()) -> Iterator[Use]:
+    """Find them in a Pipeline as it stands, with the columns and steps that lead to each."""
+    if type(step) is MultiscaleSampleEntropy:
+        measure, columns = step._measure_and_columns()
+        yield Use(cast(SampleEntropy, measure), columns.scales, (*series, step.nan_policy))
+    elif isinstance(step, Pipeline):
+        for k, (_, part) in enumerate(step.steps):
+            yield from sample_entropies_in(part, (*series, *(name for name, _ in step.steps[:k])))
+    elif isinstance(step, FeatureUnion):
+        for _, part in step.transformer_list:
+            yield from sample_entropies_in(part, series)
+    elif isinstance(step, ColumnTransformer):
+        for _, part, chosen in step.transformers:
+            yield from sample_entropies_in(part, (*series, str(chosen)))
+    elif isinstance(step, OverWindows):
+        yield from sample_entropies_in(step.transformer, series)
