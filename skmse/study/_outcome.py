@@ -1,6 +1,6 @@
 """From one recording to its rows. This may run in a worker, so nothing is raised or warned of."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -22,7 +22,13 @@ from skmse.preprocessing._cleaning import CleaningStep
 from skmse.preprocessing._ectopic import flag_ectopic, remembering_flags
 from skmse.preprocessing._quality import LostTime, quality_of
 from skmse.preprocessing._windows import windows_and_places
-from skmse.study._pipeline import CUTTING, make_pipeline, sample_entropies_in, windows_of
+from skmse.study._pipeline import (
+    CUTTING,
+    features_of,
+    make_pipeline,
+    sample_entropies_in,
+    windows_of,
+)
 from skmse.study._plan import Plan
 from skmse.study._report.sketch import Sketch, sketch
 from skmse.study._report.strips import source_of, strips_of
@@ -108,24 +114,25 @@ def _measure(plan: Plan, has_details: bool, entry: Entry, reading: Reading) -> O
         else:
             parts = step.fit_transform(parts)
     with sorting_once(sample_entropies_in(pipeline)):
-        features = np.asarray(pipeline[n_cutting:].fit_transform(parts), np.float64)
+        features = np.asarray(features_of(pipeline[n_cutting:], parts), np.float64)
 
     as_read = tuple(np.asarray(x)[: plan.first] for x in reading.series)
     clock = Clock.of(reading.series[0]) if plan.needs_times else reading.clock
     lost = LostTime(clock and clock.first(plan.first), as_read[0], reading.verdict)
     beats = parts.iloc[:, 0] if parts.ndim == 2 else parts
-    keys = beats.index.to_frame()[plan.keys]
+    keys = {name: beats.index.get_level_values(name) for name in plan.keys}
     outcome = Outcome(
         features=features,
-        keys=list(_keys_of_rows(plan, keys)),
+        keys=_keys_of_rows(plan, keys),
         quality=_qualities(plan, as_read, reading, lost, windows) if plan.has_quality else [],
         level=level_of(as_read[0]),
     )
     if not has_details and plan.max_rejected is None:
         return outcome
     counts = _count_beats(plan, beats)
-    shares = (counts["n_missing"] + counts["n_flagged"]) / counts["n_beats"].clip(1)
-    is_kept = (shares <= (1 if plan.max_rejected is None else plan.max_rejected)).to_numpy()
+    n_beats, n_missing, n_flagged = counts.T
+    shares = (n_missing + n_flagged) / n_beats.clip(1)
+    is_kept = shares <= (1 if plan.max_rejected is None else plan.max_rejected)
     if not is_kept.any():
         cause = f"It was left out, as {shares.min():.1%} of its beats are missing or rejected."
         return Outcome(error=Notice("left out", cause), n_left_out=len(is_kept))
@@ -142,10 +149,10 @@ def _measure(plan: Plan, has_details: bool, entry: Entry, reading: Reading) -> O
     )
 
 
-def _keys_of_rows(plan: Plan, keys: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
-    """Yield what tells each row from the others, given the keys of each window."""
-    rows = keys.drop_duplicates() if plan.aggregates and plan.keys else keys
-    return zip(*(rows[name].tolist() for name in plan.keys), strict=True)
+def _keys_of_rows(plan: Plan, keys: dict[str, pd.Index]) -> list[tuple[Any, ...]]:
+    """List what tells each row from the others, given the keys of each window."""
+    rows = zip(*(each.tolist() for each in keys.values()), strict=True)
+    return list(dict.fromkeys(rows) if plan.aggregates else rows)
 
 
 def _qualities(
@@ -220,15 +227,15 @@ def details_of(
     reading: Reading,
     recording: Recording,
     lost: LostTime,
-    counts: pd.DataFrame,
-    starts: pd.Series | None,
+    counts: Ints,
+    starts: pd.Index | None,
     windows: Windows | None,
 ) -> Details:
     """Sum up and sketch. `counts` and any `starts` are those of its rows."""
     as_read = without_padding(recording[0])
     unit = _unit(plan, reading)
     seconds = _seconds(as_read, reading.clock, unit)
-    row_seconds = None if starts is None else _row_seconds(pd.Index(starts), reading, seconds)
+    row_seconds = None if starts is None else _row_seconds(starts, reading, seconds)
     (flags,) = flag_ectopic([as_read])
     quality = quality_of(recording, reading.verdict, flags, lost.share(), lost.counts_holes)
     flags &= reading.verdict.has_beats
@@ -240,10 +247,11 @@ def details_of(
             source=source_of(reading.waves, lost.share()),
             strips=strips_of(reading.waves, flagged),
         )
+    n_beats, n_missing, n_flagged = counts.sum(axis=0).tolist()
     return Details(
-        n_beats=int(counts["n_beats"].sum()),
-        n_missing=int(counts["n_missing"].sum()),
-        n_flagged=int(counts["n_flagged"].sum()),
+        n_beats=n_beats,
+        n_missing=n_missing,
+        n_flagged=n_flagged,
         has_clock=reading.clock is not None,
         is_on_a_grid=drawings.quality["resolution"] > 0,
         unit=unit,
@@ -292,25 +300,24 @@ def _windows(plan: Plan, whole: pd.Series) -> pd.Series:
     return windows
 
 
-def _count_beats(plan: Plan, parts: pd.Series) -> pd.DataFrame:
-    """Count for each row. `parts` is the first column as the Pipeline's cutting steps left it."""
+def _count_beats(plan: Plan, parts: pd.Series) -> Ints:
+    """Count for each row all its beats, the missing ones, and the flagged ones.
+
+    `parts` is the first column as the Pipeline's cutting steps left it.
+    """
     with collecting():  # the Pipeline has given the warnings
         if plan.window and plan.aggregates and not plan.has_periods:
             parts = _windows(plan, parts)
         series = [without_padding(np.asarray(x)) for x in parts]
         n_flagged = _count_flagged(plan, series)
-    counts = pd.DataFrame(
-        {
-            "n_beats": list(map(len, series)),
-            "n_missing": [np.isnan(x).sum() for x in series],
-            "n_flagged": n_flagged,
-        }
-    )
+    n_missing = [np.count_nonzero(np.isnan(x)) for x in series]
+    counts = np.array([list(map(len, series)), n_missing, n_flagged], np.int64).T
     if not plan.aggregates:
         return counts
     if not plan.has_periods:
-        return counts.sum().to_frame().T
-    return counts.groupby(parts.index.get_level_values("period"), sort=False).sum()
+        return np.atleast_2d(counts.sum(axis=0))
+    periods = parts.index.get_level_values("period")
+    return np.asarray(pd.DataFrame(counts).groupby(periods, sort=False).sum())
 
 
 def _count_flagged(plan: Plan, series: list[np.ndarray]) -> Ints:
