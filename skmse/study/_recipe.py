@@ -11,6 +11,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -125,7 +126,12 @@ def parameters_of(cls: type) -> list[str]:
 def current_versions() -> Settings:
     """Return the versions of all that the values depend on."""
     own = {"skmse": __version__, "python": platform.python_version()}
-    return own | {name: version(name) for name in _LIBRARIES}
+    return own | _versions_of_libraries()
+
+
+@cache
+def _versions_of_libraries() -> Settings:
+    return {name: version(name) for name in _LIBRARIES}
 
 
 def dumps(recipe: Recipe) -> str:
