@@ -106,7 +106,8 @@ def section_of(recording: Recording, columns: list[Column], summary: Summary) ->
     commonest = recording.rows.index.value_counts().index[:N_COLOURS]
     own = recording.values.loc[sorted(commonest)]
     strata = [Stratum(recording.group, period) for period in own.index]
-    stacked = np.array([own, summary.means.loc[strata], summary.sds.loc[strata]])
+    means, sds = zip(*map(summary.of, strata), strict=True)
+    stacked = np.array([own.to_numpy(), means, sds])
     places = {name: k for k, name in enumerate(own.columns)}
     legend = [Key(period, look(k)[0]) for k, period in enumerate(own.index) if period]
 

@@ -47,6 +47,11 @@ class Summary:
         self.shown = self._largest(MOST_SHOWN)
         self.drawn = self._largest(N_COLOURS)
 
+    def of(self, stratum: Stratum) -> tuple[Floats, Floats]:
+        """Return the means and the SDs of one stratum."""
+        row = self.means.index.get_loc(stratum)
+        return self.means.to_numpy()[row], self.sds.to_numpy()[row]
+
     def names(self) -> list[str]:
         """Name the strata that the tables show."""
         return list(map(self._name, self.shown))
