@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,8 @@ Ints = NDArray[np.int64]
 Ranks = NDArray[np.uint32]
 Words = NDArray[np.uint64]
 Flags = NDArray[np.bool_]
+
+Numbers = TypeVar("Numbers", float, Floats)
 
 _SAMPLE = 2000
 
@@ -33,6 +36,11 @@ def median_of(x: Floats) -> float:
     """Do as np.median, which on a short series takes five times as long. `x` holds no NaN."""
     ordered = np.sort(x)
     return float(ordered[len(x) // 2] / 2 + ordered[(len(x) - 1) // 2] / 2)
+
+
+def lesser(a: Numbers, b: Numbers) -> Numbers:
+    """Do as np.minimum, which on two plain numbers takes twenty times as long."""
+    return min(a, b) if isinstance(a, float) else np.minimum(a, b)
 
 
 def end_to_end(series: Sequence[Floats]) -> Floats:

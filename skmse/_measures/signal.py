@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skmse._arrays import Floats, Ints, end_to_end
+from skmse._arrays import Floats, Ints, Numbers, end_to_end, lesser
 from skmse._intervals.verdict import judge, unit_by_size
 from skmse._kernels.moments import describe
 from skmse._kernels.windows import flatten
@@ -66,10 +66,9 @@ class Signals(NamedTuple):
         return unit or math.nan
 
 
-def tie_width(magnitude: Floats | float, sd: Floats | float) -> Floats:
+def tie_width(magnitude: Numbers, sd: Numbers) -> Numbers:
     """Return how far apart two samples of a series can be, and yet be meant as equal."""
-    width: Floats = np.minimum(_SUBTRACTION_ERROR * magnitude, _NEGLIGIBLE_IN_SDS * sd)
-    return width
+    return lesser(_SUBTRACTION_ERROR * magnitude, _NEGLIGIBLE_IN_SDS * sd)
 
 
 def in_safe_range(x: Floats) -> tuple[Floats, int]:

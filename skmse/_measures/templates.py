@@ -5,7 +5,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from skmse._arrays import Flags, Floats, Ints
+from skmse._arrays import Flags, Floats, Ints, Numbers, lesser
 from skmse._checks import check_choice, check_integer, check_number
 from skmse._limits import MAX_DELAY, MAX_M
 from skmse._measures.base import MultiscaleMeasure
@@ -19,11 +19,10 @@ _ABSOLUTE_SLACK = 1 + 1e-9
 _NEGLIGIBLE = 1e-6  # as a share of the tolerance
 
 
-def with_ties(distance: Floats | float, tie_width: Floats) -> Floats:
+def with_ties(distance: Numbers, tie_width: Numbers) -> Numbers:
     """Widen an absolute tolerance, so that samples just that far apart match in any unit."""
     distance = distance * _ABSOLUTE_SLACK
-    widened: Floats = distance + np.minimum(tie_width, _NEGLIGIBLE * distance)
-    return widened
+    return distance + lesser(tie_width, _NEGLIGIBLE * distance)
 
 
 class TemplateCounts(NamedTuple):
