@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from skmse._arrays import Flags, Floats, Ints
-from skmse._kernels.jit import at, kernel, signed
+from skmse._kernels.jit import at, kernel, signed, subroutine
 
 SAME = 1e-4  # as a share of the range, and of a step
 
 _SAMPLES = 256
 _BINS = 4096
 _BINS_PER_LIMIT = 8
+_ROOM = _SAMPLES + _BINS + _BINS_PER_LIMIT
 
 
 class Levels(NamedTuple):
@@ -27,6 +28,10 @@ class Levels(NamedTuple):
     """The sum of `counts`."""
     exact_step: float
     """The smallest gap between any two values, if all are multiples of it apart; else 0."""
+    is_beside_mode: bool
+    """Whether that gap lies beside the mode. Interpolated values can halve it here and there."""
+    is_widespread: bool
+    """Whether it follows many of the samples, which may be too few to have a clear mode."""
 
     @property
     def usual_gap(self) -> float:
@@ -41,12 +46,14 @@ def find_levels(ordered: Floats) -> Levels:
     """Describe sorted values, of which none is missing."""
     repeated = np.empty(len(ordered))
     counts = np.empty(len(ordered))
-    n_levels, n_repeated, exact_step = _find_levels(ordered, repeated, counts)
-    return Levels(repeated[:n_levels], counts[:n_levels], n_repeated, exact_step)
+    n_levels, n_repeated, step, *is_common = _find_levels(ordered, repeated, counts)
+    return Levels(repeated[:n_levels], counts[:n_levels], n_repeated, step, *is_common)
 
 
 @kernel
-def _find_levels(ordered: Floats, repeated: Floats, counts: Floats) -> tuple[int, int, float]:
+def _find_levels(
+    ordered: Floats, repeated: Floats, counts: Floats
+) -> tuple[int, int, float, bool, bool]:
     n = len(ordered)
     # Intervals taken from the times of a whole day are off by up to 1e-10 of their size.
     size = max(abs(ordered[n // 10]), abs(ordered[n - 1 - n // 10]))
@@ -66,14 +73,15 @@ def _find_levels(ordered: Floats, repeated: Floats, counts: Floats) -> tuple[int
             smallest = min(smallest, ordered[end] - ordered[start])
         start = end
     if n_levels < 2:
-        return n_levels, n_repeated, 0.0
+        return n_levels, n_repeated, 0.0, False, False
 
+    n_smallest = 0
     for i in range(1, n):
         n_steps = (ordered[i] - ordered[i - 1]) / smallest
         if abs(n_steps - np.rint(n_steps)) > 1e-6 * max(n_steps, 1.0):
-            return n_levels, n_repeated, 0.0
+            return n_levels, n_repeated, 0.0, False, False
+        n_smallest += np.rint(n_steps) == 1
 
-    # Interpolated values can halve the smallest gap, so it must also lie beside the mode.
     mode = 0
     for i in range(n_levels):
         mode = i if counts[i] > counts[mode] else mode
@@ -81,9 +89,9 @@ def _find_levels(ordered: Floats, repeated: Floats, counts: Floats) -> tuple[int
     for i in range(max(mode - 1, 0), min(mode + 2, n_levels)):
         if i != mode and abs(repeated[i] - repeated[mode]) < 1.5 * smallest:
             beside_mode = max(beside_mode, counts[i])
-    is_common = 4 * beside_mode >= counts[mode]
     span = repeated[n_levels - 1] - repeated[0]
-    return n_levels, n_repeated, span / np.rint(span / smallest) if is_common else 0.0
+    step = span / np.rint(span / smallest)
+    return n_levels, n_repeated, step, 4 * beside_mode >= counts[mode], 6 * n_smallest >= n
 
 
 @kernel
@@ -102,30 +110,43 @@ def share_on_whole_rates(ordered: Floats, minute: float, within: float) -> tuple
 
 def may_be_coarse(x: Floats, bounds: Ints, limits: Floats) -> Flags:
     """Tell which series may lie on a grid whose step is above their limit."""
-    suspects = np.zeros(len(limits), bool)
-    _look(
-        x, bounds, limits, np.zeros(_BINS + _BINS_PER_LIMIT, int), np.empty(_SAMPLES, int), suspects
-    )
+    suspects = np.empty(len(limits), bool)
+    _look_at_each(x, bounds, limits, np.zeros(_ROOM, np.uint16), suspects)
     return suspects
 
 
+def one_may_be_coarse(x: Floats, limit: float) -> bool:
+    """Do as `may_be_coarse` for one series."""
+    return _look_at_one(x, limit, np.zeros(_ROOM, np.uint16))
+
+
+@subroutine
+def _look(x: Floats, limit: float, room: np.ndarray) -> bool:
+    """Count the pairs that are equal, and those a little apart. The counts are left at zero."""
+    bins, counts = room[:_SAMPLES], room[_SAMPLES:]
+    width = limit / _BINS_PER_LIMIT
+    n = equal = apart = 0
+    for i in range(0, len(x), len(x) // _SAMPLES + 1):
+        place = x[at(i)] / width
+        if -1e15 < place < 1e15:
+            bins[n] = signed(place + 2e15) & (_BINS - 1)
+            equal += signed(counts[bins[n]])
+            counts[bins[n]] += 1
+            n += 1
+    for i in range(n):
+        for lag in range(_BINS_PER_LIMIT // 2, _BINS_PER_LIMIT):
+            apart += signed(counts[at(signed(bins[i]) + lag)])
+    for i in range(n):
+        counts[bins[i]] = 0
+    return 8 * equal > n and apart < 1.4 * equal
+
+
+_look_at_one = kernel(_look)
+
+
 @kernel
-def _look(
-    x: Floats, bounds: Ints, limits: Floats, counts: Ints, bins: Ints, suspects: Flags
+def _look_at_each(
+    x: Floats, bounds: Ints, limits: Floats, room: np.ndarray, suspects: Flags
 ) -> None:
     for series in range(len(limits)):
-        start, end, width = bounds[series], bounds[series + 1], limits[series] / _BINS_PER_LIMIT
-        n = equal = apart = 0
-        for i in range(start, end, (end - start) // _SAMPLES + 1):
-            place = x[at(i)] / width
-            if -1e15 < place < 1e15:
-                bins[n] = signed(place + 2e15) & (_BINS - 1)
-                equal += counts[at(bins[n])]
-                counts[at(bins[n])] += 1
-                n += 1
-        for i in range(n):
-            for lag in range(_BINS_PER_LIMIT // 2, _BINS_PER_LIMIT):
-                apart += counts[at(bins[i] + lag)]
-        for i in range(n):
-            counts[at(bins[i])] = 0
-        suspects[series] = 8 * equal > n and apart < 1.4 * equal
+        suspects[series] = _look(x[bounds[series] : bounds[series + 1]], limits[series], room)

@@ -44,23 +44,28 @@ def usual_step(x: Floats, enough: float = math.inf) -> float:
 def find_grid(x: Floats, enough: float = math.inf) -> Grid:
     """Find the grid of the known values of `x`.
 
-    A plain grid that is coarser than `enough` ends the search, though a multiple may fit too.
+    Give `enough` to ask only whether the grid is coarser than that. A plain one then ends the
+    search sooner, though a multiple may fit too.
     """
     if len(x) > _SAMPLES:
         x = x[~np.isnan(x)]
         x = x[:: len(x) // _SAMPLES + 1]
-    ordered = np.sort(x)
-    ordered = ordered[: ordered.searchsorted(np.inf)]
+    ordered = x.copy()
+    ordered.sort()
+    if len(ordered) and not ordered.item(-1) < math.inf:
+        ordered = ordered[: ordered.searchsorted(np.inf)]
     if len(ordered) < _FEWEST_SAMPLES:
         return Grid()
     exponent = 0
-    if not 1e-50 < max(-ordered[0], ordered[-1]) < 1e50:
+    if not 1e-50 < max(-ordered.item(0), ordered.item(-1)) < 1e50:
         ordered, exponent = in_safe_range(ordered)
     levels = find_levels(ordered)
     if len(levels.repeated) < 3 or 3 * levels.n_repeated < len(ordered):
         return Grid()
 
-    if levels.exact_step and not _is_decimal(levels.exact_step):
+    may_end_sooner = enough < math.inf and len(x) >= _FEW_SAMPLES
+    is_plain = levels.is_beside_mode or (levels.is_widespread and may_end_sooner)
+    if is_plain and not _is_decimal(levels.exact_step):
         return Grid(math.ldexp(levels.exact_step, exponent))
     whole_rates = None if exponent else _grid_of_whole_rates(ordered)
     if whole_rates is not None:
@@ -93,10 +98,13 @@ def _grid_of_whole_rates(ordered: Floats) -> Grid | None:
 
 def _plain_step(levels: Levels, enough: float) -> float | None:
     """Return the usual gap between the levels, if most have it and it is coarse `enough`."""
-    if levels.usual_gap <= 1.1 * enough or len(levels.repeated) <= _FEWEST_LEVELS:
+    if len(levels.repeated) <= _FEWEST_LEVELS:
+        return None
+    gap = levels.usual_gap
+    if gap <= 1.1 * enough:
         return None
     gaps = np.diff(levels.repeated)
-    usual = gaps[np.abs(gaps - levels.usual_gap) < 0.05 * levels.usual_gap]
+    usual = gaps[np.abs(gaps - gap) < 0.05 * gap]
     return float(usual.mean()) if len(usual) > 0.6 * len(gaps) else None
 
 
