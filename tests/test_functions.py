@@ -101,10 +101,15 @@ def test_bad_arguments(call, message):
         call()
 
 
+def words_of(warning):
+    text = str(warning.message).replace("recording 0", "the input")
+    return warning.category, text
+
+
 def outcome(call):
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
-            return repr(float(call())), [each.category for each in caught]
+            return repr(float(call())), list(map(words_of, caught))
         except ValueError:
             return "refused"
 
@@ -124,6 +129,8 @@ def test_one_short_series_gets_the_transformers_value_and_warnings(n):
     settings = [{"r": 0.15}, {"r": 0.5}, {"r": 2}, {"m": 1}, {"m": 4, "r": 0.5, "delay": 3}]
     settings += [{"r": 1, "tolerance": "absolute"}, {"r": 0.5, "nan_policy": "skip"}]
     settings += [{"tolerance": "varying"}, {"nan_policy": "omit"}, {"nan_policy": "propagate"}]
+    settings += [{"m": 5, "on_undefined": each} for each in ("warn", "ignore", "raise")]
+    settings += [{"m": 3, "nan_policy": "skip"}]
     for series in (y, y[::-1], 800 + 50 * y, *odd):
         for given in settings:
             general = skmse.MultiscaleSampleEntropy(1, **given).transform

@@ -151,6 +151,7 @@ def one_call(setting: Setting) -> None:
         holed = [np.where(np.arange(n) == n // 2, np.nan, x) for x in X]
         contests = {
             "defaults": (X, {}, {}),
+            "rounded to ms": ([x.round(3) for x in X], {}, {}),
             "m=1": (X, {"m": 1}, {"order": 1}),
             "m=3": (X, {"m": 3}, {"order": 3}),
             "absolute": (X, {"r": 0.02, "tolerance": "absolute"}, {"tolerance": 0.02}),

@@ -10,7 +10,7 @@ from skmse._checks import check_choice
 from skmse._engine.parallel import Workers
 from skmse._engine.progress import Progress
 from skmse._engine.sharing import profile
-from skmse._engine.warnings import report_doubts, report_undefined
+from skmse._engine.warnings import explain_undefined, report_doubts
 from skmse._input.missing import NAN_POLICIES, apply_nan_policy
 from skmse._input.series import Recording, check_length
 from skmse._measures.base import Measure, MultiscaleMeasure
@@ -155,15 +155,10 @@ def _report(
     report_doubts(measure, findings, checked.recordings, checked.name, checked.doubts)
     if on_undefined != "ignore" and np.count_nonzero(causes):
         places = np.array(scales) if isinstance(measure, MultiscaleMeasure) else None
-        report_undefined(
-            values,
-            causes,
-            places,
-            checked.name,
-            on_undefined,
-            checked.is_one_column,
-            measure.command,
+        undefined = explain_undefined(
+            values, causes, places, checked.name, checked.is_one_column, measure.command
         )
+        undefined.report(on_undefined)
 
 
 def _named(error: RecordingError, name: Callable[[int], str]) -> ValueError:

@@ -5,23 +5,33 @@ and warnings are the batch's own, and whatever is unusual is left to it.
 """
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
 from skmse._arrays import Floats
-from skmse._engine.evaluate import check_policies, the_input
-from skmse._engine.warnings import report_doubts
+from skmse._engine.evaluate import INPUT, check_policies, the_input
+from skmse._engine.warnings import (
+    Undefined,
+    explain_undefined,
+    is_usual_r,
+    report_doubts,
+    too_coarse,
+    with_step,
+)
 from skmse._input.missing import without_padding
 from skmse._kernels.direct import MOST_SAMPLES, count_directly
 from skmse._kernels.moments import describe_one
-from skmse._kernels.sampling import may_be_coarse
+from skmse._kernels.sampling import one_may_be_coarse
 from skmse._measures.base import coarsest_step_in_sds
-from skmse._measures.doubts import Doubt, Finding, doubts_about
+from skmse._measures.doubts import Finding, doubts_about
+from skmse._measures.estimates import Cause
 from skmse._measures.sample import SampleEntropy
+from skmse._measures.sampling import usual_step
 from skmse._measures.signal import FLAT, tie_width
-from skmse._measures.templates import with_ties
+from skmse._measures.templates import MIN_TEMPLATES, with_ties
+from skmse._notices import Notice, warn
 
 _ORDINARY = (1e-30, 1e30)  # for magnitudes and tolerances
 
@@ -54,19 +64,42 @@ def evaluate_short(
         return None
 
     r = measure.relative_r
-    tolerance = r * sd if r else float(with_ties(measure.r, tie_width(magnitude, sd)))
+    tolerance = r * sd if r else with_ties(measure.r, tie_width(magnitude, sd))
     B, A = count_directly(x, tolerance, measure.m, measure.delay)
-    if A == 0 or B == 1:  # one pair may mean too few templates
+    # Of the templates that fit, each hole can spoil m + 1.
+    fewest_templates = len(x) - measure.m * measure.delay - (measure.m + 1) * (len(x) - known)
+    if B < 2 and fewest_templates < MIN_TEMPLATES:
         return None
 
-    x = without_padding(x)
+    x = without_padding(x) if has_holes else x
     findings = [Finding(0, 0, doubt) for doubt in doubts_about(x, facts, measure)]
+    if findings or not is_usual_r(r):
+        report_doubts(measure, findings, [(x,)], the_input, ())
     if r:
         limit = coarsest_step_in_sds(r) * sd
-        if may_be_coarse(x, np.array((0, len(x))), np.array((limit,)))[0]:
-            findings.append(Finding(0, 0, Doubt.MAYBE_COARSE, limit))
-    report_doubts(measure, findings, [(x,)], the_input, ())
+        if one_may_be_coarse(x, limit) and (step := usual_step(x, enough=limit)) > limit:
+            notice, text = _too_coarse(r, step)
+            warn(notice, summary=text)
+    if A == 0:
+        _no_matches().report(on_undefined)
+        return math.nan
     return math.log(B / A)
+
+
+@lru_cache(64)
+def _too_coarse(r: float, step: float) -> tuple[Notice, str]:
+    """Word the warning once, since every window of a recording draws the same."""
+    notice = too_coarse(r, SampleEntropy.command, with_step(INPUT, step))
+    return notice, str(notice)
+
+
+@cache
+def _no_matches() -> Undefined:
+    values = np.full((1, 1, 1), np.nan)
+    causes = np.full((1, 1), Cause.NO_MATCHES)
+    return explain_undefined(
+        values, causes, np.ones(1, int), the_input, False, SampleEntropy.command
+    )
 
 
 def _is_ordinary(size: float) -> bool:

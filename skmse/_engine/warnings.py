@@ -5,7 +5,7 @@ Each kind is said once for each call, in the calling process.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -117,7 +117,7 @@ def report_doubts(
         warn(*about_input, *unusual, *_worded(_MISTAKEN_SERIES, rows, name, measure))
         warn(*_worded(_OUTLIERS, rows, name, measure)[:1])
     if suspects and (coarse := _confirm_coarse(suspects, recordings, name)):
-        warn(_too_coarse(measure.relative_r, measure.command, coarse))
+        warn(too_coarse(measure.relative_r, measure.command, coarse))
 
 
 def _worded(
@@ -137,11 +137,16 @@ def _worded(
     return worded
 
 
+def is_usual_r(r: float | None) -> bool:
+    """Tell whether a tolerance is absolute, or a likely share of the SD."""
+    return r is None or USUAL_R[0] <= r <= USUAL_R[1]
+
+
 def _unusual_r(r: float | None) -> list[Notice]:
     """Doubt a tolerance that seems to be in the unit of the series."""
-    lowest, highest = USUAL_R
-    if r is None or lowest <= r <= highest:
+    if is_usual_r(r):
         return []
+    lowest, highest = USUAL_R
     cause = f"r={r:g} is a share of the SD, and lies outside the usual {lowest} to {highest}."
     remedy = (
         "Do not multiply it by the SD yourself. For a tolerance in the series' own unit, pass "
@@ -163,12 +168,16 @@ def _confirm_coarse(
         if step > limit:
             if len(found) == SHOWN:
                 return ", ".join(found.values()) + " and more"
-            found[row] = f"{within_sentence(name(row))} (a step of {step:.3g})"
+            found[row] = with_step(name(row), step)
     return ", ".join(found.values())
 
 
-@lru_cache(64)
-def _too_coarse(r: float | None, command: str | None, recordings: str) -> Notice:
+def with_step(name: str, step: float) -> str:
+    """Name a recording that is too coarse."""
+    return f"{within_sentence(name)} (a step of {step:.3g})"
+
+
+def too_coarse(r: float | None, command: str | None, recordings: str) -> Notice:
     """Say that these recordings are sampled too coarsely for a measure."""
     if r:
         trouble = "The tolerance spans fewer than three"
@@ -182,16 +191,29 @@ def _too_coarse(r: float | None, command: str | None, recordings: str) -> Notice
     return Notice("dequantizing", cause, remedy, "", ResolutionWarning, command)
 
 
-def report_undefined(
+class Undefined(NamedTuple):
+    """Which values are undefined, and why."""
+
+    message: str
+    notices: Sequence[Notice]
+
+    def report(self, on_undefined: str) -> None:
+        """Warn or raise, as `on_undefined` says."""
+        if on_undefined == "raise":
+            raise ValueError(self.message)
+        if on_undefined == "warn":
+            warn(*self.notices, summary=self.message)
+
+
+def explain_undefined(
     values: Floats,
     causes: np.ndarray,
     scales: Ints | None,
     name: Namer,
-    on_undefined: str,
     is_one_column: bool,
     measure: str | None,
-) -> None:
-    """Warn or raise, as `on_undefined` says. `causes` is by recording and scale."""
+) -> Undefined:
+    """Put `causes`, which is by recording and scale, in words."""
     explained = []
     for cause, (words, remedy) in _EXPLANATIONS.items():
         found = causes == cause
@@ -208,10 +230,8 @@ def report_undefined(
     lines = [f"{count:,} of {values.size:,} values are undefined (NaN).", *map(str, explained)]
     if is_one_column:
         lines.append(_ONE_COLUMN)
-    message = "\n".join(lines)
-    if on_undefined == "raise":
-        raise ValueError(message)
-    warn(*(each.said_of("Some values are undefined.") for each in explained), summary=message)
+    notices = [each.said_of("Some values are undefined.") for each in explained]
+    return Undefined("\n".join(lines), notices)
 
 
 def _places(found: Flags, scales: Ints | None, name: Namer) -> str:
