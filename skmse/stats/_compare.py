@@ -3,9 +3,10 @@
 from itertools import combinations
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
-from skmse._arrays import Flags
+from skmse._arrays import Flags, Floats
 from skmse._checks import Seed, check_choice, draw_seed
 from skmse._notices import Notice, first_few, warn
 from skmse._tables import as_frame, encoded, features_of, labels_for, levels_of, records_of
@@ -98,19 +99,14 @@ def compare_groups(
     fewest = 3 if test == "auto" else 2  # Shapiro-Wilk needs three
     pairs = _pairs(numbers, groups, subjects, fewest)
 
+    values = {names: [table.to_numpy(float) for table in pair] for names, pair in pairs.items()}
     rows = []
     misled = []
-    for feature in numbers:
-        for (name_a, name_b), (table_a, table_b) in pairs.items():
-            a, b = _defined(table_a[feature], table_b[feature], paired)
-            result = Result()
-            if min(len(a), len(b)) >= fewest:
-                result = run_test(a.to_numpy(), b.to_numpy(), test, paired)
-            if (
-                test == "auto"
-                and result.test == "t"
-                and misleads_student(a.to_numpy(), b.to_numpy())
-            ):
+    for column, feature in enumerate(numbers):
+        for (name_a, name_b), (all_a, all_b) in values.items():
+            a, b = _defined(all_a[:, column], all_b[:, column], paired)
+            result = run_test(a, b, test, paired) if min(len(a), len(b)) >= fewest else Result()
+            if test == "auto" and result.test == "t" and misleads_student(a, b):
                 misled.append(feature)
             names = {"feature": feature, "group_a": name_a, "group_b": name_b}
             rows.append(names | _summary(a, b) | result._asdict())
@@ -189,24 +185,24 @@ def _adjusted(table: pd.DataFrame, contrasts: list[Contrast]) -> pd.DataFrame:
     return table.assign(test="regression", **{name: estimates[name] for name in Estimate._fields})
 
 
-def _defined(a: pd.Series, b: pd.Series, paired: bool) -> tuple[pd.Series, pd.Series]:
+def _defined(a: Floats, b: Floats, paired: bool) -> tuple[Floats, Floats]:
     """Leave out undefined values and, if paired, their partners."""
-    if not paired:
-        return a.dropna(), b.dropna()
-    is_whole = a.notna() & b.notna()
-    return a[is_whole], b[is_whole]
+    has_a, has_b = ~np.isnan(a), ~np.isnan(b)
+    return (a[has_a & has_b], b[has_a & has_b]) if paired else (a[has_a], b[has_b])
 
 
-def _summary(a: pd.Series, b: pd.Series) -> dict[str, Any]:
+def _summary(a: Floats, b: Floats) -> dict[str, Any]:
     """Return the columns that describe the two groups."""
-    return {
-        "n_a": len(a),
-        "n_b": len(b),
-        "mean_a": a.mean(),
-        "mean_b": b.mean(),
-        "se_a": a.sem(),
-        "se_b": b.sem(),
-    }
+    mean_a, se_a = _mean_and_error(a)
+    mean_b, se_b = _mean_and_error(b)
+    sizes = {"n_a": len(a), "n_b": len(b)}
+    return sizes | {"mean_a": mean_a, "mean_b": mean_b, "se_a": se_a, "se_b": se_b}
+
+
+def _mean_and_error(x: Floats) -> tuple[float, float]:
+    """Return NaN for what there are too few values for."""
+    mean = x.mean() if len(x) else np.nan
+    return mean, x.std(ddof=1) / np.sqrt(len(x)) if len(x) > 1 else np.nan
 
 
 def _warn_of_repeated_records(frame: pd.DataFrame, groups: pd.Series) -> None:
