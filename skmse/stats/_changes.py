@@ -1,12 +1,15 @@
 """compare_changes."""
 
 import re
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
+from skmse._arrays import Ints
 from skmse._notices import Notice, first_few, warn
 from skmse._tables import as_frame, features_of, labels_for, levels_of
 from skmse.stats._contrasts import Contrast, corrected
@@ -98,7 +101,7 @@ def changes_of(
     _warn_of_missed_visits(medians, len(levels))
 
     families: dict[str, list[tuple[pd.DataFrame, Contrast]]] = {"change": [], "interaction": []}
-    for a, b in combinations(levels, 2):
+    for a, b in _often_together(levels, visits, subjects):
         later, earlier = medians.loc[b].align(medians.loc[a], join="inner", axis=0)
         changes = later - earlier
         own = {name: changes[group_of[changes.index] == name] for name in levels_of(groups)}
@@ -119,6 +122,26 @@ def changes_of(
         cause = f"Left out, with under {_FEWEST} subjects at two visits: {first_few(small)}."
         warn(Notice("small group", cause))
     return pd.concat(tables, ignore_index=True)
+
+
+def shared_subjects(labels: Any, subjects: Any, levels: Sequence[Any]) -> Ints:
+    """Count, for each two of the `levels`, the subjects who have both labels."""
+    seen = pd.DataFrame({"label": pd.Index(levels).get_indexer(labels)})
+    seen = seen.assign(subject=pd.factorize(subjects)[0]).drop_duplicates()
+    places = seen["label"].to_numpy(), seen["subject"].to_numpy()
+    has = csr_array((np.ones(len(seen), np.int64), places), (len(levels), len(seen)))
+    return np.asarray((has @ has.T).toarray())
+
+
+def _often_together(
+    levels: Sequence[Any], visits: pd.Series, subjects: pd.Series
+) -> list[tuple[Any, Any]]:
+    """List the pairs of visits that enough subjects have. Most of many labels are one's own."""
+    sizes = pd.Series(subjects.to_numpy()).groupby(visits.to_numpy()).nunique().to_dict()
+    common = [level for level in levels if sizes[level] >= _FEWEST]
+    rows = visits.isin(common).to_numpy()
+    shared = shared_subjects(visits[rows], subjects[rows], common)
+    return [(common[a], common[b]) for a, b in np.argwhere(np.triu(shared >= _FEWEST, 1))]
 
 
 def _group_of_each(subjects: pd.Series, groups: pd.Series) -> pd.Series:

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from skmse._notices import Notice, collecting, first_few
 from skmse._tables import encoded, holds_numbers
 from skmse.stats import compare_feature_sets, compare_groups
-from skmse.stats._changes import changes_of, visits_in_order
+from skmse.stats._changes import changes_of, shared_subjects, visits_in_order
 from skmse.stats._compare import known_covariates
 from skmse.stats._contrasts import Contrast, corrected
 from skmse.stats._design import N_FOLDS
@@ -181,14 +182,19 @@ class _Questions:
     def _paired_enough(self, medians: pd.DataFrame) -> pd.DataFrame:
         """Leave out the classes that few subjects share with the others."""
         classes = medians.index.get_level_values("y")
-        shared = pd.crosstab(medians.index.get_level_values("subject"), classes)
-        pairs = shared.T @ shared
-        while pairs.min().min() < _FEWEST_TO_TEST and len(pairs) > 2:
-            rarest = pairs.sum().idxmin()
-            cause = f"Left out of the tests, as few subjects pair it with another: {rarest}."
+        names = classes.unique().sort_values()
+        shared = shared_subjects(classes, medians.index.get_level_values("subject"), names.tolist())
+        totals = shared.sum(axis=0)
+        n_lacking = (shared < _FEWEST_TO_TEST).sum(axis=0)
+        is_kept = np.ones(len(names), bool)
+        while n_lacking[is_kept].any() and is_kept.sum() > 2:
+            rarest = np.flatnonzero(is_kept)[totals[is_kept].argmin()]
+            is_kept[rarest] = False
+            totals -= shared[rarest]
+            n_lacking -= shared[rarest] < _FEWEST_TO_TEST
+            cause = f"Left out of the tests, as few subjects pair it with another: {names[rarest]}."
             self._note("small group", cause)
-            pairs = pairs.drop(index=rarest, columns=rarest)
-        return medians[classes.isin(pairs.index)]
+        return medians[classes.isin(names[is_kept])]
 
     def _slopes(self) -> pd.DataFrame:
         """Regress each feature on the outcome, with a row for each subject."""

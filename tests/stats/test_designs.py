@@ -14,6 +14,7 @@ from sklearn.svm import SVC
 
 from skmse import InputWarning
 from skmse.stats import added_value, compare_changes, compare_feature_sets, compare_groups
+from skmse.stats._changes import shared_subjects
 from tests.helpers import load_example
 
 
@@ -160,3 +161,24 @@ def test_three_classes_with_any_estimator_and_output(estimator):
 def test_level_and_power(case, low, high):
     levels = load_example("_levels")
     assert low <= levels["shares"](levels["CASES"][case], 100)["rejects"] <= high
+
+
+def test_visits_that_few_subjects_share_are_passed_over(monkeypatch):
+    rng = np.random.default_rng(1)
+    rows = [(f"s{k}", visit) for k in range(12) for visit in ("pre", "post")]
+    own = [(f"s{k % 12}", f"event {k // 2}") for k in range(400)]
+    table = pd.DataFrame(rows + own, columns=["subject", "visit"]).assign(a=rng.normal(size=424))
+    expected = compare_changes(table[:24], "visit", subjects="subject")
+    aligned = []
+    align = pd.DataFrame.align
+    monkeypatch.setattr(pd.DataFrame, "align", lambda *a, **k: aligned.append(1) or align(*a, **k))
+    with pytest.warns(InputWarning, match="lack a visit"):
+        assert_frame_equal(compare_changes(table, "visit", subjects="subject"), expected)
+    assert len(aligned) < 10
+
+
+def test_shared_subjects_are_those_of_a_cross_table():
+    rng = np.random.default_rng(2)
+    labels, subjects = (pd.Series(rng.choice(list(each), 40)) for each in ("abcde", "stuvwxyz"))
+    has = pd.crosstab(subjects, labels).clip(upper=1)[list("edcba")]
+    assert_allclose(shared_subjects(labels, subjects, list("edcba")), has.T @ has)
