@@ -7,6 +7,8 @@ import pytest
 
 import skmse
 from skmse import InputWarning, MultiscaleSampleEntropy, OutlierWarning, ResolutionWarning
+from skmse._kernels.sampling import find_levels
+from skmse._measures.sampling import usual_step
 from skmse.datasets import make_cohort, make_noise
 from skmse.preprocessing import ArtifactCorrector, Dequantizer
 from tests.helpers import each_transformer, inputs, pink, sampled_rr
@@ -78,6 +80,17 @@ def test_a_coarse_grid(x):
     assert mse.transform(Dequantizer().transform([x])) > 1
     assert skmse.sample_entropy(x, r=0.5) > 0
     assert skmse.sample_entropy(x, r=0.01, tolerance="absolute") > 0
+
+
+def test_the_quick_look_at_a_short_series_finds_the_step_of_the_full_search():
+    rng = np.random.default_rng(0)
+    n_without_a_clear_mode = 0
+    for sd in np.linspace(5, 25, 200):
+        x = rng.normal(120, sd, 100).round() / 128
+        n_without_a_clear_mode += not find_levels(np.sort(x)).is_beside_mode
+        step = usual_step(x)
+        assert np.isnan(step) or usual_step(x, enough=0.005) == pytest.approx(step)
+    assert n_without_a_clear_mode > 10
 
 
 @each_transformer
