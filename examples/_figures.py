@@ -66,6 +66,7 @@ def save(figure: Figure, folder: Path, name: str, source: str, key: str) -> None
     figure.supxlabel(note, x=0.01, ha="left", fontsize=7, color="0.3", parse_math=False, wrap=True)
     folder.mkdir(parents=True, exist_ok=True)
     figure.savefig(folder / f"{name}.pdf")
+    figure.set_layout_engine("none")  # laying it out again would take longer than drawing it
     figure.savefig(folder / f"{name}.png", dpi=150)
     plt.close(figure)
     print(f"Saved {folder / name}.pdf and .png ({source}; {key})")
