@@ -339,9 +339,8 @@ def signal_in_words(plan: Plan, position: int) -> str:
 
 def _had_holes(plan: Plan, facts: Facts) -> bool:
     """Tell whether any missing beats reached the measures. Each cleaning step flags those too."""
-    fills = [step.fill for step in plan.steps.values() if hasattr(step, "fill")]
-    if not fills:
+    if not plan.fills:
         return facts.n_missing > 0
     if len(plan.signals) > 1 and plan.options.has_waves:  # each series has holes of its own
         return True
-    return fills[-1] == "nan" and facts.n_missing + facts.n_flagged > 0
+    return plan.fills[-1] == "nan" and facts.n_missing + facts.n_flagged > 0

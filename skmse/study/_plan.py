@@ -130,6 +130,11 @@ class Plan:
         return keys
 
     @property
+    def fills(self) -> list[str]:
+        """What each cleaning step puts in the place of a flagged beat."""
+        return [step.fill for step in self.steps.values() if hasattr(step, "fill")]
+
+    @property
     def needs_times(self) -> bool:
         """Whether recordings are cut by the clock."""
         return self.has_periods or (self.window is not None and self.window.in_seconds)

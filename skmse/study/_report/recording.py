@@ -71,7 +71,7 @@ def recording_of(done: Done, plan: Plan, word: Wording) -> Recording:
     flagged = quality["ectopic_fraction"]
     bad_share = bad_share_of(details)
     is_doubtful = bad_share > DOUBTFUL_SHARE or any(map(is_about_the_recording, outcome.notices))
-    notices = [reasons_to_look(details)] if is_doubtful else []
+    notices = [reasons_to_look(details, plan)] if is_doubtful else []
     notices += [word(notice) for notice in outcome.notices if notice.kind != "quality"]
 
     group = entry.group or "no group"

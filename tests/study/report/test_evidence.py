@@ -41,6 +41,9 @@ def test_why_a_recording_needs_a_look(tmp_path):
     assert "still in the results" in words
     assert "--max-rejected 0.09" in words
     assert section_of(page, "short").get("class") == "recording"
+    assert "The cleaning took them out." in words
+    page = report_of(run({"steps": {"ectopic": {"fill": "spline"}}}, folder), tmp_path)
+    assert "replaced them by interpolation." in text_of(section_of(page, "faulty"))
 
 
 def test_periods_are_drawn_and_their_file_is_not_placed(tmp_path):
