@@ -75,10 +75,10 @@ def visits_in_order(visits: pd.Series) -> list[Any]:
     levels = levels_of(visits)
     if isinstance(visits.dtype, pd.CategoricalDtype):
         return levels
-    return sorted(levels, key=lambda name: _place_of(str(name)))
+    return sorted(levels, key=lambda name: place_of_visit(str(name)))
 
 
-def _place_of(visit: str) -> tuple[int, list[Any]]:
+def place_of_visit(visit: str) -> tuple[int, list[Any]]:
     """Put "pre" before "post", and "week 2" before "week 10"."""
     stage = 0 if _EARLY.match(visit) else 2 if _LATE.match(visit) else 1
     return stage, [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", visit)]

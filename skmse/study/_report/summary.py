@@ -1,12 +1,13 @@
 """The features of each group, or of each period in each group. A subject counts once."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from skmse._arrays import Floats
 from skmse.plot._style import N_COLOURS, look
+from skmse.stats._changes import place_of_visit
 from skmse.study._report.chart import Axis, Chart, Mark, bars, dots, line
 from skmse.study._report.cohort import Row
 from skmse.study._report.columns import Column
@@ -104,7 +105,12 @@ class Summary:
         return chart._replace(marks=marks, caption=caption)
 
     def _largest(self, n: int) -> list[Stratum]:
-        return sorted(Stratum(*key) for key in self._sizes.nlargest(n).index)
+        strata = [Stratum(*key) for key in self._sizes.nlargest(n).index]
+        return sorted(strata, key=_in_order_of_time)
+
+
+def _in_order_of_time(stratum: Stratum) -> tuple[str, Any]:
+    return stratum.group, place_of_visit(stratum.period)
 
 
 def empty_curve(curve: list[Column], values: Floats) -> tuple[Chart, Floats]:

@@ -61,5 +61,6 @@ def test_a_trial_begins_with_its_finding(trial, tmp_path):  # noqa: F811
     finding = text_of(by_id(page, "finding"))
     assert finding.startswith("We compared control (8 subjects) and trained (8 subjects)")
     assert "from pre to post in control, less that in trained: 1 of 4 measures: Mean" in finding
+    assert text_of(page).index("control, pre") < text_of(page).index("control, post")
     lines = by_id(page, "changes").find(".//path[@class='line faint']").get("d")
     assert lines.count("M") == lines.count("L") == 8
