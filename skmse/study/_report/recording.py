@@ -43,11 +43,8 @@ class Recording(NamedTuple):
     """Its rows of features, indexed by period, which is "" where there are none."""
     seconds: Floats | None
     """When each of those begins."""
-
-    @property
-    def values(self) -> pd.DataFrame:
-        """The median of its rows, for each kind of period."""
-        return self.rows.groupby("period").median()
+    values: pd.DataFrame
+    """The median of its rows, for each kind of period."""
 
 
 class Section(NamedTuple):
@@ -91,6 +88,7 @@ def recording_of(done: Done, plan: Plan, word: Wording) -> Recording:
         sketch=details.sketch,
         rows=rows,
         seconds=details.row_seconds,
+        values=rows.groupby("period").median(),
     )
 
 

@@ -46,6 +46,7 @@ class Summary:
         self._sizes = by_stratum.size()
         self.n_strata = len(self._sizes)
         self.shown = self._largest(MOST_SHOWN)
+        self._of_shown = [each.reindex(self.shown) for each in (self.means, self.sds, self.counts)]
         self.drawn = self._largest(N_COLOURS)
 
     def of(self, stratum: Stratum) -> tuple[Floats, Floats]:
@@ -71,9 +72,7 @@ class Summary:
 
     def row(self, column: Column) -> Row:
         """Tabulate one feature."""
-        means, sds, counts = (
-            table[column.name].reindex(self.shown) for table in (self.means, self.sds, self.counts)
-        )
+        means, sds, counts = (table[column.name] for table in self._of_shown)
         return Row(column.title, with_sizes(means, sds, counts))
 
     def chart(self, curve: list[Column]) -> Chart | None:
