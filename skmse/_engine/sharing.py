@@ -86,4 +86,4 @@ def profile(measure: Measure, channels: Sequence[Signals], scales: Ints) -> Esti
 
 def _settings(measure: SampleEntropy, scales: Sequence[int]) -> Hashable:
     """Return all that the values depend on, but the series."""
-    return measure.m, measure.r, measure.delay, measure.tolerance, measure.graining.name, *scales
+    return *vars(measure).values(), *scales
