@@ -134,7 +134,7 @@ def line(points: Floats) -> str:
 
 def dots(points: Floats, most: int = SIZE) -> Steps:
     """Mark the points. Where there are too many, those that lie close together share a dot."""
-    xs, ys = points.T.copy()
+    xs, ys = points.clip(0, SIZE).T.copy()  # a dot that was moved aside may have left the chart
     return Steps.of(_DOT, thinned(xs, ys, SIZE, most)[0])
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from skmse.study._report.chart import dots
 from tests.helpers import pink, write_files
 from tests.study.report.conftest import run
 from tests.study.report.page import Figure, by_id, report_of, section_of, table_of
@@ -118,3 +119,7 @@ def test_a_day_takes_no_more_room_than_an_hour(tmp_path):
         run({"measures": {"time": {}}}, folder).write_report(tmp_path / "r.html")
         sizes.append((tmp_path / "r.html").stat().st_size)
     assert sizes[1] < 1.1 * sizes[0] < 25_000
+
+
+def test_a_dot_beyond_the_edge_is_still_drawn():
+    assert str(dots(np.array([[-2.0, 40], [503, 7], [9, np.nan]]))) == "M0 40h0M500 7h0"
