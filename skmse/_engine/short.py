@@ -28,7 +28,7 @@ from skmse._measures.base import coarsest_step_in_sds
 from skmse._measures.doubts import Finding, doubts_about
 from skmse._measures.estimates import Cause
 from skmse._measures.sample import SampleEntropy
-from skmse._measures.sampling import usual_step
+from skmse._measures.sampling import step_above
 from skmse._measures.signal import FLAT, tie_width
 from skmse._measures.templates import MIN_TEMPLATES, with_ties
 from skmse._notices import Notice, warn
@@ -71,13 +71,13 @@ def evaluate_short(
     if B < 2 and fewest_templates < MIN_TEMPLATES:
         return None
 
-    x = without_padding(x) if has_holes else x
+    x = without_padding(x)
     findings = [Finding(0, 0, doubt) for doubt in doubts_about(x, facts, measure)]
     if findings or not is_usual_r(r):
         report_doubts(measure, findings, [(x,)], the_input, ())
     if r:
         limit = coarsest_step_in_sds(r) * sd
-        if one_may_be_coarse(x, limit) and (step := usual_step(x, enough=limit)) > limit:
+        if one_may_be_coarse(x, limit) and (step := step_above(x, limit)):
             notice, text = _too_coarse(r, step)
             warn(notice, summary=text)
     if A == 0:

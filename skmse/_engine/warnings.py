@@ -14,7 +14,7 @@ from skmse._input.series import Recording
 from skmse._measures.base import Measure
 from skmse._measures.doubts import OUTLIER_RATIO, USUAL_R, Doubt, Finding
 from skmse._measures.estimates import Cause
-from skmse._measures.sampling import usual_step
+from skmse._measures.sampling import step_above
 from skmse._notices import (
     SHOWN,
     Notice,
@@ -105,18 +105,17 @@ def report_doubts(
 ) -> None:
     """Warn about input that is probably a mistake, about outliers, and about coarse sampling."""
     rows: dict[Doubt, list[int]] = {}
-    suspects = []
-    for finding in sorted(findings):
-        if finding.doubt is Doubt.MAYBE_COARSE:
-            suspects.append(finding)
-        else:
-            rows.setdefault(finding.doubt, []).append(finding.row)
+    findings = sorted(findings)
+    for finding in findings:
+        rows.setdefault(finding.doubt, []).append(finding.row)
 
-    unusual = _unusual_r(measure.relative_r)
-    if rows or unusual or about_input:
-        warn(*about_input, *unusual, *_worded(_MISTAKEN_SERIES, rows, name, measure))
-        warn(*_worded(_OUTLIERS, rows, name, measure)[:1])
-    if suspects and (coarse := _confirm_coarse(suspects, recordings, name)):
+    mistakes = _worded(_MISTAKEN_SERIES, rows, name, measure)
+    warn(*about_input, *_unusual_r(measure.relative_r), *mistakes)
+    warn(*_worded(_OUTLIERS, rows, name, measure)[:1])
+
+    suspects = [finding for finding in findings if finding.doubt == Doubt.MAYBE_COARSE]
+    coarse = _confirm_coarse(suspects, recordings, name)
+    if coarse:
         warn(too_coarse(measure.relative_r, measure.command, coarse))
 
 
@@ -164,8 +163,8 @@ def _confirm_coarse(
         recording = recordings[row]
         if recording is None or row in found:
             continue
-        step = usual_step(recording[channel], enough=limit)
-        if step > limit:
+        step = step_above(recording[channel], limit)
+        if step:
             if len(found) == SHOWN:
                 return ", ".join(found.values()) + " and more"
             found[row] = with_step(name(row), step)

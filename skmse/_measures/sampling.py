@@ -36,9 +36,15 @@ class Grid(NamedTuple):
     """If they are a minute over a whole heart rate, its length. `step` is then the usual one."""
 
 
-def usual_step(x: Floats, enough: float = math.inf) -> float:
+def usual_step(x: Floats) -> float:
     """Return the step of `find_grid`."""
-    return find_grid(x, enough).step
+    return find_grid(x).step
+
+
+def step_above(x: Floats, limit: float) -> float | None:
+    """Return the step of a grid that is coarser than a limit, or None if there is none."""
+    step = find_grid(x, enough=limit).step
+    return step if step > limit else None
 
 
 def find_grid(x: Floats, enough: float = math.inf) -> Grid:

@@ -8,7 +8,7 @@ import pytest
 import skmse
 from skmse import InputWarning, MultiscaleSampleEntropy, OutlierWarning, ResolutionWarning
 from skmse._kernels.sampling import find_levels
-from skmse._measures.sampling import usual_step
+from skmse._measures.sampling import find_grid, usual_step
 from skmse.datasets import make_cohort, make_noise
 from skmse.preprocessing import ArtifactCorrector, Dequantizer
 from tests.helpers import each_transformer, inputs, pink, sampled_rr
@@ -89,7 +89,7 @@ def test_the_quick_look_at_a_short_series_finds_the_step_of_the_full_search():
         x = rng.normal(120, sd, 100).round() / 128
         n_without_a_clear_mode += not find_levels(np.sort(x)).is_beside_mode
         step = usual_step(x)
-        assert np.isnan(step) or usual_step(x, enough=0.005) == pytest.approx(step)
+        assert np.isnan(step) or find_grid(x, enough=0.005).step == pytest.approx(step)
     assert n_without_a_clear_mode > 10
 
 
