@@ -19,7 +19,6 @@ from skmse._transformers.per_channel import PerChannel
 from skmse._windows import describe_windows
 from skmse.preprocessing import Dequantizer, EctopicFilter
 from skmse.preprocessing._base import SeriesTransformer
-from skmse.preprocessing._cleaning import CleaningStep
 from skmse.study._comparison import Comparison
 from skmse.study._measure_words import describe_grainings, describe_holes, describe_measure
 from skmse.study._outcome import Outcome
@@ -260,7 +259,7 @@ def _cutting(plan: Plan) -> Iterator[Sentence]:
 
 def _cleaning(plan: Plan, facts: Facts) -> Iterator[Sentence]:
     """Let each step speak. The share of beats that were removed follows those that flag beats."""
-    flagging = [step for step in plan.steps.values() if isinstance(step, CleaningStep)]
+    flagging = plan.cleaning
     for step in flagging:
         yield from sentences_of(step)
     if len(plan.signals) > 1 and any(isinstance(step, EctopicFilter) for step in flagging):

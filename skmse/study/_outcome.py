@@ -18,13 +18,12 @@ from skmse._notices import Notice, collecting, first_of_each_kind, notice_of
 from skmse._windows import Windows
 from skmse.io._cohort import Entry, level_of
 from skmse.io._read import Reading
-from skmse.preprocessing._cleaning import CleaningStep
 from skmse.preprocessing._ectopic import flag_ectopic, remembering_flags
 from skmse.preprocessing._quality import LostTime, quality_of
 from skmse.preprocessing._windows import windows_and_places
 from skmse.study._pipeline import (
     CUTTING,
-    features_of,
+    fit_transform_plainly,
     make_pipeline,
     sample_entropies_in,
     windows_of,
@@ -114,7 +113,7 @@ def _measure(plan: Plan, has_details: bool, entry: Entry, reading: Reading) -> O
         else:
             parts = step.fit_transform(parts)
     with sorting_once(sample_entropies_in(pipeline)):
-        features = np.asarray(features_of(pipeline[n_cutting:], parts), np.float64)
+        features = np.asarray(fit_transform_plainly(pipeline[n_cutting:], parts), np.float64)
 
     as_read = tuple(np.asarray(x)[: plan.first] for x in reading.series)
     clock = Clock.of(reading.series[0]) if plan.needs_times else reading.clock
@@ -323,7 +322,7 @@ def _count_beats(plan: Plan, parts: pd.Series) -> Ints:
 def _count_flagged(plan: Plan, series: list[np.ndarray]) -> Ints:
     """Count in each series the known beats that any cleaning step changes."""
     n_flagged = np.zeros(len(series), np.int64)
-    steps = [step for step in plan.steps.values() if isinstance(step, CleaningStep)]
+    steps = plan.cleaning
     for step in steps if series else ():
         flags = step.flag(series)
         n_flagged += [(each & ~np.isnan(x)).sum() for each, x in zip(flags, series, strict=True)]

@@ -231,15 +231,15 @@ def sample_entropies_in(step: Any, series: tuple[Any, ...] = ()) -> Iterator[Use
         yield from sample_entropies_in(step.transformer, series)
 
 
-def features_of(step: Any, X: Any) -> Any:
+def fit_transform_plainly(step: Any, X: Any) -> Any:
     """Do as `fit_transform`, without the bookkeeping of Pipelines and unions.
 
     That would cost a single recording a tenth of its time.
     """
     if isinstance(step, Pipeline):
         for _, part in step.steps:
-            X = features_of(part, X)
+            X = fit_transform_plainly(part, X)
         return X
     if isinstance(step, FeatureUnion):
-        return np.hstack([features_of(part, X) for _, part in step.transformer_list])
+        return np.hstack([fit_transform_plainly(part, X) for _, part in step.transformer_list])
     return step.fit_transform(X)

@@ -130,9 +130,14 @@ class Plan:
         return keys
 
     @property
+    def cleaning(self) -> list[CleaningStep]:
+        """The steps that flag beats."""
+        return [step for step in self.steps.values() if isinstance(step, CleaningStep)]
+
+    @property
     def fills(self) -> list[str]:
         """What each cleaning step puts in the place of a flagged beat."""
-        return [step.fill for step in self.steps.values() if hasattr(step, "fill")]
+        return [step.fill for step in self.cleaning]
 
     @property
     def needs_times(self) -> bool:
@@ -261,8 +266,7 @@ class Plan:
             is_of_the_beats = branch.signals == (0,) and not branch.is_differenced
             if branch.measure.needs_heart_period and not is_of_the_beats:
                 raise ValueError(f"measures.{branch.name} needs the intervals between the beats.")
-        flags_beats = any(isinstance(step, CleaningStep) for step in self.steps.values())
-        if self.options.is_on_an_even_grid and flags_beats:
+        if self.options.is_on_an_even_grid and self.cleaning:
             raise refusal(
                 "On an even grid there are no beats left to be cleaned.",
                 "Use {beats:'normal'}, which acts before the resampling, or {pairing:'beats'}.",
