@@ -41,6 +41,11 @@ def holds_numbers(column: pd.Series) -> bool:
     return is_numeric_dtype(column) or infer_dtype(column.dropna()) in _NUMBERS
 
 
+def _as_floats(column: pd.Series) -> pd.Series:
+    """Convert numbers of any type, with NaN for whatever marks a missing one."""
+    return column.astype(object).where(column.notna(), np.nan).astype(np.float64)
+
+
 def without_labels(frame: pd.DataFrame, *labels: pd.Series | None) -> pd.DataFrame:
     """Drop the identifiers, and the columns that hold `labels`."""
     taken = [
@@ -56,7 +61,7 @@ def encoded(frame: pd.DataFrame) -> pd.DataFrame:
     columns: dict[Any, Any] = {}
     for name, column in frame.items():
         if holds_numbers(column):
-            columns[name] = column.astype(object).where(column.notna(), np.nan).to_numpy(float)
+            columns[name] = _as_floats(column).to_numpy()
             continue
         kinds = levels_of(column.dropna().astype(str))
         n_numbers = pd.to_numeric(column.astype(object), errors="coerce").nunique()
@@ -77,7 +82,7 @@ def encoded(frame: pd.DataFrame) -> pd.DataFrame:
 def features_of(frame: pd.DataFrame, *labels: pd.Series | None) -> pd.DataFrame:
     """Return the numbers as float64, without identifiers and the columns that hold `labels`."""
     numbers = {
-        name: column.astype(object).where(column.notna(), np.nan).astype(np.float64)
+        name: _as_floats(column)
         for name, column in without_labels(frame, *labels).items()
         if holds_numbers(column)
     }
