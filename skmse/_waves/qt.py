@@ -110,8 +110,10 @@ class _Pieces:
         wave = self._wave
         for own, first, samples in wave.pieces(PIECE, _MARGIN):
             low, high = self.beats[rows].searchsorted(np.array([own.start, own.stop]) / wave.rate)
+            if low >= high:
+                continue
             piece = conditioned(samples, first, wave.rate, _RATE * self.speed, self.speed)
-            if piece is not None and low < high:
+            if piece is not None:
                 band = (0, _CUTOFF * self.speed)
                 smooth = filtered(piece.samples, piece.rate, band, self._hum)
                 yield piece._replace(samples=smooth), rows[low:high]

@@ -97,6 +97,7 @@ def changes_of(
     if len(levels) < 2:
         raise ValueError(f"visits must hold two or more visits, got only {levels}.")
     group_of = _group_of_each(subjects, groups)
+    group_names = levels_of(groups)
     medians = numbers.groupby([visits.to_numpy(), subjects.to_numpy()]).median()
     _warn_of_missed_visits(medians, len(levels))
 
@@ -104,7 +105,7 @@ def changes_of(
     for a, b in _often_together(levels, visits, subjects):
         later, earlier = medians.loc[b].align(medians.loc[a], join="inner", axis=0)
         changes = later - earlier
-        own = {name: changes[group_of[changes.index] == name] for name in levels_of(groups)}
+        own = {name: changes[group_of[changes.index] == name] for name in group_names}
         own = {name: table for name, table in own.items() if len(table) >= _FEWEST}
         for name, table in own.items():
             names = _names(a, b, {"a": name}, own)
@@ -118,7 +119,7 @@ def changes_of(
     tested = {name for table in tables for name in table["group_a"]}
     if not tables:
         raise ValueError(f"A change needs {_FEWEST} subjects of one group with both visits.")
-    if small := [name for name in levels_of(groups) if name not in tested]:
+    if small := [name for name in group_names if name not in tested]:
         cause = f"Left out, with under {_FEWEST} subjects at two visits: {first_few(small)}."
         warn(Notice("small group", cause))
     return pd.concat(tables, ignore_index=True)

@@ -9,6 +9,7 @@ import re
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
@@ -64,12 +65,17 @@ class Report:
         """The features by recording and period."""
         self._failures: list[tuple[str, str]] = []
 
+    @cached_property
+    def _folders(self) -> list[str]:
+        """Those that hold the study's inputs, the longest first."""
+        inputs = [self._run.folder, *input_files(self._run.plan, self._run.folder).values()]
+        folders = {str(path.resolve().parent) for path in inputs if path} - {os.sep}
+        return sorted(folders, key=len, reverse=True)
+
     def _word(self, notice: Notice) -> str:
         """Word a notice without saying where on this machine any file lies."""
         text = self._in_words(notice)
-        inputs = [self._run.folder, *input_files(self._run.plan, self._run.folder).values()]
-        folders = {str(path.resolve().parent) for path in inputs if path} - {os.sep}
-        for folder in sorted(folders, key=len, reverse=True):
+        for folder in self._folders:
             text = text.replace(folder + os.sep, "")
         return text
 
