@@ -39,7 +39,7 @@ def median_of(x: Floats) -> float:
 
 
 def lesser(a: Numbers, b: Numbers) -> Numbers:
-    """Do as np.minimum, which on two plain numbers takes twenty times as long."""
+    """Do as np.minimum, which on two plain numbers takes five times as long."""
     return min(a, b) if isinstance(a, float) else np.minimum(a, b)
 
 
