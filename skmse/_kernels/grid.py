@@ -44,10 +44,12 @@ from skmse._kernels.ranks import HIGH, LOW, NO_POINT, RANK
 _NEIGHBOURS = np.array([-2, -1, 1, 2])
 _BEFORE_LAST, _LAST, _NEXT, _AFTER_NEXT = range(4)
 
+_PAIRS_FOR_A_SAMPLE = 5500 if BITS == 1024 else 2200  # where the grid costs what the blocks do
+
 
 def prefers_grid(size: int, close_pairs: int) -> bool:
     """Weigh the measured costs, in what the blocks spend on one pair of close samples."""
-    return close_pairs > {512: 2200, 1024: 5500}[BITS] * size
+    return close_pairs > _PAIRS_FOR_A_SAMPLE * size
 
 
 def count_by_grid(

@@ -46,8 +46,10 @@ def find_levels(ordered: Floats) -> Levels:
     """Describe sorted values, of which none is missing."""
     repeated = np.empty(len(ordered))
     counts = np.empty(len(ordered))
-    n_levels, n_repeated, step, *is_common = _find_levels(ordered, repeated, counts)
-    return Levels(repeated[:n_levels], counts[:n_levels], n_repeated, step, *is_common)
+    found = _find_levels(ordered, repeated, counts)
+    n_levels, n_repeated, step, is_beside_mode, is_widespread = found
+    repeated, counts = repeated[:n_levels], counts[:n_levels]
+    return Levels(repeated, counts, n_repeated, step, is_beside_mode, is_widespread)
 
 
 @kernel
@@ -91,7 +93,9 @@ def _find_levels(
             beside_mode = max(beside_mode, counts[i])
     span = repeated[n_levels - 1] - repeated[0]
     step = span / np.rint(span / smallest)
-    return n_levels, n_repeated, step, 4 * beside_mode >= counts[mode], 6 * n_smallest >= n
+    is_beside_mode = 4 * beside_mode >= counts[mode]
+    is_widespread = 6 * n_smallest >= n
+    return n_levels, n_repeated, step, is_beside_mode, is_widespread
 
 
 @kernel

@@ -33,7 +33,8 @@ class Sorted(NamedTuple):
 
 def sort(x: Floats, bounds: Ints) -> Sorted:
     """Sort series whose ranges are finite."""
-    n, longest = len(bounds) - 1, int((bounds[1:] - bounds[:-1]).max())
+    n = len(bounds) - 1
+    longest = int((bounds[1:] - bounds[:-1]).max())
     result = Sorted(np.empty(len(x) + n * PADDING), np.empty(len(x), np.uint32), np.empty(n, int))
     size = max(_BUCKETS_PER_SAMPLE * min(longest, _FITS_CACHE), longest) + 2
     _sort(x, bounds, *result, np.empty(longest), np.empty((4, size), np.uint32))

@@ -202,7 +202,8 @@ def _summary(a: Floats, b: Floats) -> dict[str, Any]:
 def _mean_and_error(x: Floats) -> tuple[float, float]:
     """Return NaN for what there are too few values for."""
     mean = x.mean() if len(x) else np.nan
-    return mean, x.std(ddof=1) / np.sqrt(len(x)) if len(x) > 1 else np.nan
+    error = x.std(ddof=1) / np.sqrt(len(x)) if len(x) > 1 else np.nan
+    return mean, error
 
 
 def _warn_of_repeated_records(frame: pd.DataFrame, groups: pd.Series) -> None:

@@ -88,7 +88,8 @@ class Steps:
         return len(self.numbers)
 
     def __str__(self) -> str:
-        return self.step * len(self) % tuple(self.numbers.ravel().tolist())
+        template = self.step * len(self)
+        return template % tuple(self.numbers.ravel().tolist())
 
 
 class Mark(NamedTuple):

@@ -65,7 +65,8 @@ def _pattern_of(x: Floats, flagged: Flags) -> str:
     is_short = lengths < 0.9
     is_followed = np.append(np.diff(np.flatnonzero(flagged)) == 1, False)
     n_premature = (is_short & is_followed & (np.roll(lengths, -1) > 1.2 * lengths)).sum()
-    if 2 * n_premature > len(lengths) / 2:
+    n_explained = 2 * n_premature  # each flags two intervals
+    if n_explained > len(lengths) / 2:
         return (
             f"Most are premature beats, each with the pause after it: about {n_premature:,}. In "
             "the Poincaré plot they form the orange clusters beside the main cloud."
@@ -100,15 +101,15 @@ def _with_periods(chart: Chart, seconds: Floats, windows: Windows) -> Chart:
 
 def _beats(ys: Floats, flagged: Flags, seconds: Floats | None, values: Axis) -> Chart:
     if seconds is None:
-        places = np.arange(1.0, len(ys) + 1)
+        times = np.arange(1.0, len(ys) + 1)
         along = Axis.between("Position in the series", 0, len(ys), least_step=1)
     else:
         along, unit = time_axis(0, seconds[-1])
-        places = seconds / unit
-    xs = along.place(places)
+        times = seconds / unit
+    xs = along.place(times)
     missing = np.isnan(ys)
     marks = [
-        Mark("trace", _envelope(xs, np.where(flagged, np.nan, ys), places), _KEPT),
+        Mark("trace", _envelope(xs, np.where(flagged, np.nan, ys), times), _KEPT),
         *crowd("flagged", xs[flagged], ys[flagged], _FLAGGED, 3 * _MOST_DOTS),
         Mark("holes", Steps.of(f"M%d {SIZE}v-20", np.unique(xs[missing] // 2 * 2)), GREY),
     ]
@@ -120,15 +121,15 @@ def _beats(ys: Floats, flagged: Flags, seconds: Floats | None, values: Axis) -> 
     return Chart("beats", along, values, marks, caption)
 
 
-def _envelope(xs: Floats, ys: Floats, places: Floats) -> Steps:
+def _envelope(xs: Floats, ys: Floats, times: Floats) -> Steps:
     """Draw from the highest to the lowest beat at each step along the chart."""
     firsts = np.append(0, np.flatnonzero(xs[1:] != xs[:-1]) + 1)
     tops = np.fmin.reduceat(ys, firsts)
     bottoms = np.fmax.reduceat(ys, firsts)
     is_known = ~np.isnan(tops)
-    waits = places[firsts] - places[np.maximum(firsts - 1, 0)]
-    usual = median_of(known_sample(np.diff(places, prepend=places[0])))
-    follows_a_gap = waits > max(_GAP * usual, 2 * places[-1] / SIZE)
+    waits = times[firsts] - times[np.maximum(firsts - 1, 0)]
+    usual = median_of(known_sample(np.diff(times, prepend=times[0])))
+    follows_a_gap = waits > max(_GAP * usual, 2 * times[-1] / SIZE)
     lifts_the_pen = np.append(True, ~is_known[:-1]) | follows_a_gap
     pens = np.where(lifts_the_pen, ord("M"), ord("L"))
     return Steps.of("%c%d %dV%d", np.column_stack([pens, xs[firsts], tops, bottoms])[is_known])
